@@ -1,0 +1,45 @@
+"""EBAS, the Eclipsing Binary Automated Solver (Tamuz, Mazeh & North 2006).
+
+The names in `__all__` are the public library. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solver.exceptions import FitError, InputError
+    from solver.lightcurve import Lightcurve
+    from solver.options import Options
+    from solver.pipeline import solve
+    from solver.predict import model_magnitudes
+    from solver.readers import read_lightcurve
+    from solver.solution import Solution
+
+__all__ = [
+    "FitError",
+    "InputError",
+    "Lightcurve",
+    "Options",
+    "Solution",
+    "model_magnitudes",
+    "read_lightcurve",
+    "solve",
+]
+
+_HOMES = {
+    "FitError": "exceptions",
+    "InputError": "exceptions",
+    "Lightcurve": "lightcurve",
+    "Options": "options",
+    "Solution": "solution",
+    "model_magnitudes": "predict",
+    "read_lightcurve": "readers",
+    "solve": "pipeline",
+}
+
+
+def __getattr__(name: str) -> object:
+    # Importing Numba takes most of a second, which only those who fit should pay.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'solver' has no attribute {name!r}")
+    return getattr(import_module(f"solver.{_HOMES[name]}"), name)

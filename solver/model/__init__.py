@@ -1,0 +1,1 @@
+"""The EBOP lightcurve model."""

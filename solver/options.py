@@ -1,0 +1,77 @@
+"""What a caller may ask of the solver: one model for HTTP, the command line and the library."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from solver.model.parameters import LIMITS, NAMES, check_values, unknown_name
+
+Number = Annotated[float, Field(strict=True)]
+
+
+class Options(BaseModel):
+    """How to solve one lightcurve."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    period: Number | None = Field(None, description="Starting period, in days.")
+    t0: Number | None = Field(None, description="Starting time of an eclipse.")
+    start: dict[str, Number] | None = Field(None, description="Starting values, by parameter name.")
+    fixed: dict[str, Number] | None = Field(None, description="Held values, by parameter name.")
+    bounds: dict[str, tuple[Number, Number]] | None = Field(
+        None, description="Lower and upper limits, by parameter name."
+    )
+    errors: Literal["bootstrap", "none"] = Field("bootstrap", description="How to estimate the errors.")
+    bootstrap_samples: int = Field(25, ge=2, le=1000, description="Synthetic curves in the bootstrap.")
+    rescale_errors: bool = Field(True, description="Scale the quoted errors by √(χ²/dof).")
+    clip_sigma: Number | None = Field(5.0, ge=2, description="Outlier rejection; null for none.")
+    alarm_limit: Number | None = Field(None, description="The highest good alarm; replaces the p-value test.")
+    effort: Literal["fast", "normal", "thorough"] = Field("normal", description="How long to search.")
+    seed: int = Field(0, ge=0, lt=2**32, description="Seeds every random choice.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_options(cls, data: object) -> object:
+        for name in data if isinstance(data, dict) else ():
+            if name not in cls.model_fields:
+                raise ValueError(unknown_name("option", str(name), tuple(cls.model_fields)))
+        return data
+
+    @field_validator("period")
+    @classmethod
+    def _check_period(cls, period: float | None) -> float | None:
+        if period is not None and period <= 0:
+            raise ValueError(f"the period must be positive, not {period:g}")
+        return period
+
+    @field_validator("bounds")
+    @classmethod
+    def _check_bounds(
+        cls, bounds: dict[str, tuple[float, float]] | None
+    ) -> dict[str, tuple[float, float]] | None:
+        for name, (low, high) in (bounds or {}).items():
+            if name not in NAMES:
+                raise ValueError(unknown_name("parameter", name, NAMES))
+            if low >= high:
+                raise ValueError(f"the lower bound of {name} must be below the upper; to hold it, use fixed")
+            floor, ceiling = LIMITS[name]
+            if high <= floor or low >= ceiling:
+                raise ValueError(f"the bounds of {name} lie outside its limits, {floor:g} to {ceiling:g}")
+        return bounds
+
+    @model_validator(mode="after")
+    def _check_given_values(self) -> Self:
+        check_values(self.start or {})
+        given = self.given_values()
+        check_values(given)
+        for name, (low, high) in (self.bounds or {}).items():
+            # An epoch is moved by whole periods into its bounds.
+            if name in given and name != "t0" and not low <= given[name] <= high:
+                raise ValueError(f"{name} is given as {given[name]:g}, outside its bounds")
+        return self
+
+    def given_values(self) -> dict[str, float]:
+        """Every value that the caller gave: `fixed` outranks `start`, which outranks `period` and `t0`."""
+        ephemeris = {"period": self.period, "t0": self.t0}
+        given = {name: value for name, value in ephemeris.items() if value is not None}
+        return given | (self.start or {}) | (self.fixed or {})

@@ -1,0 +1,91 @@
+"""What the solver returns: one model for HTTP, the command line and the library.
+
+Stored solutions are read back through these classes, so a new field needs a default.
+"""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Verdict = Literal["good", "inspect", "rejected"]
+Photometry = Literal["mag", "flux"]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Flag(_Part):
+    """A reason for the verdict, or a caveat."""
+
+    code: str
+    message: str
+
+
+class Quantity(_Part):
+    """A value and its standard error."""
+
+    value: float
+    error: float | None = None
+
+
+class Parameter(Quantity):
+    """A parameter of the model. A fixed one has no error."""
+
+    fixed: bool = False
+
+
+class FitQuality(_Part):
+    """How well the model meets the points that were used."""
+
+    chi2: float = Field(description="With the quoted errors.")
+    dof: int
+    n_points: int
+    rms: float = Field(description="Of the residuals, in the unit of the data.")
+    alarm: float
+    alarm_p: float = Field(description="The chance of so high an alarm from white noise.")
+    error_scale: float = Field(description="√(χ²/dof): the scatter over the quoted errors.")
+
+
+class Band(_Part):
+    """The light parameters of one band, and the fit to its points."""
+
+    zero_point: Quantity = Field(description="Magnitude or flux at which the model's light is 1.")
+    parameters: dict[str, Parameter]
+    fit: FitQuality
+
+
+class Stage(_Part):
+    """One step of the search, with the parameters known by then."""
+
+    name: str
+    chi2: float | None = None
+    parameters: dict[str, float]
+
+
+class InputReport(_Part):
+    """What the reader found, chose and dropped."""
+
+    rows: int
+    dropped: dict[str, int] = Field(default_factory=dict, description="Rows left out, by reason.")
+    columns: dict[str, str] = Field(default_factory=dict)
+    photometry: Photometry = "mag"
+    time_system: str = "unknown"
+
+
+class Solution(_Part):
+    """The elements of one binary, their errors, and how far to trust them."""
+
+    verdict: Verdict
+    flags: list[Flag]
+    parameters: dict[str, Parameter]
+    derived: dict[str, Quantity]
+    fit: FitQuality
+    bands: dict[str, Band]
+    stages: list[Stage]
+    input: InputReport
+    outliers: list[int] = Field(
+        default_factory=list, description="Positions, in the lightcurve as read, of the rejected points."
+    )
+    cpu_seconds: float
+    solver_version: str

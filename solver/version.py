@@ -1,0 +1,3 @@
+"""The one statement of the version, which every solution records."""
+
+VERSION = "0.1.0"
