@@ -1,0 +1,1 @@
+"""The Alembic environment, which `store.schema` runs."""

@@ -1,0 +1,56 @@
+"""Bringing a database to the current schema."""
+
+from functools import cache
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, Engine, func, select
+
+_MIGRATION_LOCK = int.from_bytes(b"ebas")
+
+
+class SchemaError(Exception):
+    """The database belongs to a later version of EBAS, or to another program."""
+
+
+def migrate(engine: Engine) -> str:
+    """Upgrade in one transaction and return the revision. Several processes may call this at once."""
+    with engine.begin() as connection:
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        if _revision(connection) != _revisions()[0]:
+            config = _config()
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")
+    return _revisions()[0]
+
+
+def is_current(engine: Engine) -> bool:
+    with engine.connect() as connection:
+        return _revision(connection) == _revisions()[0]
+
+
+def _revision(connection: Connection) -> str | None:
+    revision = MigrationContext.configure(connection).get_current_revision()
+    if revision is not None and revision not in _revisions():
+        raise SchemaError(
+            f"The database has schema {revision!r}, which this version of EBAS does not know. "
+            "Upgrade EBAS, or use another database."
+        )
+    return revision
+
+
+@cache
+def _revisions() -> list[str]:
+    """Newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
+
+
+def _config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", "migrations:.")
+    return config
