@@ -1,0 +1,33 @@
+"""How the API reaches its workers, whichever kind they are."""
+
+from typing import Protocol
+
+from sqlalchemy import Engine
+
+from worker.settings import Settings
+
+
+class Dispatcher(Protocol):
+    def start(self) -> None: ...
+
+    def stop(self) -> None: ...
+
+    def publish(self, job_id: str) -> None:
+        """Announce a committed job. It never raises or waits for long: `recover` makes up for a failure."""
+
+    def recover(self) -> None:
+        """See to it that every queued job will reach a worker."""
+
+    def problem(self) -> str | None:
+        """Why jobs cannot be delivered now, if they cannot."""
+
+
+def make_dispatcher(settings: Settings, engine: Engine) -> Dispatcher:
+    # Imported here so that the embedded service does not pay for Celery.
+    if settings.broker_url:
+        from worker.broker import BrokerDispatcher
+
+        return BrokerDispatcher(settings, engine)
+    from worker.local import LocalDispatcher
+
+    return LocalDispatcher(settings)

@@ -1,0 +1,84 @@
+"""The thread that keeps a lease while its job is fitted, and tells the fit when to stop."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from typing import Self
+
+from sqlalchemy import Engine
+
+from store import database, leases
+from worker.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+# How long a fit may ignore the order to stop before its process ends itself.
+STOP_GRACE_SECONDS = 30.0
+
+
+class LeaseEndedError(Exception):
+    """The job is no longer this attempt's: cancelled, deleted, out of time, or taken over."""
+
+
+class WorkerStoppingError(Exception):
+    """This worker has been asked to exit."""
+
+
+class Heartbeat:
+    def __init__(
+        self, engine: Engine, lease: leases.Lease, settings: Settings, stopping: Callable[[], bool]
+    ) -> None:
+        self._engine = engine
+        self._lease = lease
+        self._settings = settings
+        self._stopping = stopping
+        self._lease_ended = False
+        self._done = threading.Event()
+        self._thread = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        self._thread.join()
+
+    def checkpoint(self) -> None:
+        """Raise if the fit should stop. The solver calls this very often, so it only reads flags."""
+        if self._lease_ended:
+            raise LeaseEndedError
+        if self._stopping():
+            raise WorkerStoppingError
+
+    def _beat(self) -> None:
+        limit = self._settings.time_limit_seconds
+        deadline = time.monotonic() + limit
+        # At least once a second, since a renewal is also how a cancel is noticed.
+        interval = min(self._settings.lease_seconds / 4, limit, 1.0)
+        while not self._lease_ended:
+            if self._done.wait(interval):
+                return
+            try:
+                self._lease_ended = not self._renew(overdue=time.monotonic() >= deadline)
+            except database.UNAVAILABLE as error:
+                logger.warning(
+                    "Job %s: cannot renew the lease: %s", self._lease.job_id, database.reason(error)
+                )
+        if not self._done.wait(STOP_GRACE_SECONDS):
+            # Nothing can interrupt compiled code. Either pool replaces a process that exits.
+            logger.error("Job %s: the fit does not stop, so this process exits", self._lease.job_id)
+            os._exit(1)
+
+    def _renew(self, *, overdue: bool) -> bool:
+        if not overdue:
+            return leases.renew(self._engine, self._lease, self._settings.lease_seconds)
+        message = (
+            f"The fit passed the time limit of {self._settings.time_limit_seconds:g} s. "
+            "Lower effort or bootstrap_samples, or raise EBAS_TIME_LIMIT_SECONDS."
+        )
+        if leases.fail(self._engine, self._lease, "time_limit", message):
+            logger.info("Job %s failed: time_limit", self._lease.job_id)
+        return False

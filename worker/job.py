@@ -1,0 +1,60 @@
+"""Running one claimed job. Celery workers and local workers both call `run_job`."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from sqlalchemy import Engine
+
+import solver
+from solver.exceptions import SolverError
+from store import database, jobs, leases
+from worker.heartbeat import Heartbeat, LeaseEndedError, WorkerStoppingError
+from worker.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+
+def run_job(
+    engine: Engine, lease: leases.Lease, settings: Settings, stopping: Callable[[], bool] = lambda: False
+) -> None:
+    """Solve the job and record how it ended. Raises only if the database stays away; the sweep then acts."""
+
+    def record(outcome: str, write: Callable[[], bool]) -> None:
+        held = _patiently(write, settings.lease_seconds)
+        logger.info("Job %s %s", lease.job_id, outcome if held else "was taken away; its result is dropped")
+
+    def fail(code: str, message: str) -> None:
+        record(f"failed: {code}", lambda: leases.fail(engine, lease, code, message))
+
+    try:
+        with Heartbeat(engine, lease, settings, stopping) as heartbeat:
+            lightcurve = jobs.lightcurve(engine, lease.job_id)
+            if lightcurve is None:
+                raise LeaseEndedError
+            options = solver.Options.model_validate(lease.options)
+            solution = solver.solve(lightcurve, options, checkpoint=heartbeat.checkpoint)
+        record(f"succeeded: {solution.verdict}", lambda: leases.succeed(engine, lease, solution))
+    except LeaseEndedError:
+        logger.info("Job %s was stopped", lease.job_id)
+    except WorkerStoppingError:
+        record("is back in the queue", lambda: leases.release(engine, lease))
+    except SolverError as error:
+        fail(error.code, error.message)
+    except database.UNAVAILABLE:
+        raise
+    except Exception as error:
+        logger.exception("Job %s met a bug", lease.job_id)
+        fail("internal_error", f"The solver met a bug ({type(error).__name__}). The worker's log has more.")
+
+
+def _patiently(write: Callable[[], bool], seconds: float) -> bool:
+    """Outlast a restart of the database, so that a finished fit need not be made again."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return write()
+        except database.UNAVAILABLE:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.5)

@@ -1,0 +1,54 @@
+"""Every setting of the API and the workers, read from EBAS_… variables."""
+
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import URL, Engine
+
+from store import database
+from worker.processes import available_cores
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="EBAS_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = Path("ebas-data")
+    database_url: str | None = Field(default=None, repr=False)
+    broker_url: str | None = Field(default=None, repr=False)
+    workers: int = Field(default_factory=available_cores, ge=1)
+    max_upload_bytes: int = Field(default=32 * 2**20, ge=1)
+    max_points: int = Field(default=500_000, ge=1)
+    time_limit_seconds: float = Field(default=600, gt=0, le=1e6)
+    lease_seconds: float = Field(default=20, ge=1, le=3600)
+
+    @field_validator("database_url")
+    @classmethod
+    def _check_database_url(cls, url: str | None) -> str | None:
+        if url is not None:
+            database.parse_url(url)
+        return url
+
+    @field_validator("broker_url")
+    @classmethod
+    def _check_broker_url(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "redis+socket://")):
+            raise ValueError("it must be a Redis URL, such as redis://host:6379/0")
+        return url
+
+    @model_validator(mode="after")
+    def _require_a_shared_database(self) -> Self:
+        # By default each process would use a file under its own working directory, and no job would run.
+        if self.broker_url and not self.database_url and "data_dir" not in self.model_fields_set:
+            raise ValueError("with EBAS_BROKER_URL, set EBAS_DATABASE_URL to the database that all share")
+        return self
+
+    @property
+    def sweep_seconds(self) -> float:
+        return min(self.lease_seconds / 4, 5.0)
+
+    def connect(self) -> Engine:
+        if self.database_url:
+            return database.connect(database.parse_url(self.database_url))
+        return database.connect(URL.create("sqlite", database=str(self.data_dir.expanduser() / "ebas.db")))
