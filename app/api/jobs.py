@@ -1,0 +1,75 @@
+"""The routes under /v1/jobs."""
+
+from typing import Annotated
+from urllib.parse import quote
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app.api.bodies import read_new_job
+from app.api.problems import documented
+from app.api.responses import json_response
+from app.api.schemas import JobPage, ListQuery, Points, WaitQuery
+from app.api.service import Service
+from store.records import Job
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(422, 503))
+
+_BINARY = "application/octet-stream"
+
+
+@router.post("", status_code=202, response_model=Job, responses=documented(400, 404, 413, 415))
+async def create_job(request: Request, query: Annotated[WaitQuery, Query()], service: Service) -> Response:
+    """Queue a lightcurve, sent as a file or as arrays. `Location` is the job's address."""
+    new = await read_new_job(request, service.settings.max_upload_bytes)
+    job = await service.wait(await run_in_threadpool(service.submit, new), query.wait)
+    return json_response(job, 202, {"Location": f"{router.prefix}/{job.id}"})
+
+
+@router.get("", response_model=JobPage)
+def list_jobs(query: Annotated[ListQuery, Query()], service: Service) -> Response:
+    """Jobs that pass every filter, newest first."""
+    return json_response(service.page(query))
+
+
+@router.get("/{id}", response_model=Job, responses=documented(404))
+async def get_job(id: str, query: Annotated[WaitQuery, Query()], service: Service) -> Response:
+    """The job, with its solution once it has succeeded."""
+    return json_response(await service.wait(await run_in_threadpool(service.get, id), query.wait))
+
+
+@router.post("/{id}/cancel", response_model=Job, responses=documented(404, 409))
+def cancel_job(id: str, service: Service) -> Response:
+    """Stop a queued or running job. Its data stay."""
+    return json_response(service.cancel(id))
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404))
+def delete_job(id: str, service: Service) -> Response:
+    """Remove the job, its data and its solution, stopping it if it runs."""
+    service.delete(id)
+    return Response(status_code=204)
+
+
+@router.get("/{id}/lightcurve", response_model=Points, responses=documented(404))
+def get_lightcurve(id: str, service: Service) -> Response:
+    """The points, with phase, model, residual and whether each was used."""
+    return json_response(service.points(id))
+
+
+@router.get(
+    "/{id}/upload", response_class=Response, responses={200: {"content": {_BINARY: {}}}, **documented(404)}
+)
+def get_upload(id: str, service: Service) -> Response:
+    """The file, or the JSON body, as it was sent."""
+    upload = service.upload(id)
+    # A download whatever it holds, so that no browser renders a user's file as our page.
+    headers = {"Content-Disposition": _attachment(upload.filename), "X-Content-Type-Options": "nosniff"}
+    return Response(upload.content, headers=headers, media_type=_BINARY)
+
+
+def _attachment(filename: str) -> str:
+    encoded = quote(filename, safe="+")
+    if encoded == filename:
+        return f'attachment; filename="{filename}"'
+    return f"attachment; filename*=UTF-8''{encoded}"

@@ -1,0 +1,41 @@
+"""Puts the API together."""
+
+from functools import cache, partial
+
+from fastapi import FastAPI, Response
+from fastapi.openapi.docs import get_swagger_ui_html
+from fastapi.responses import JSONResponse, RedirectResponse
+
+from app.api import health, jobs, model, openapi, problems
+from app.api.service import JobService
+from solver.version import VERSION
+
+
+def create_api(service: JobService) -> FastAPI:
+    api = FastAPI(
+        title="EBAS",
+        version=VERSION,
+        description="Solves eclipsing-binary lightcurves. POST one to `/v1/jobs?wait=60` for its elements.",
+        # FastAPI's own route would build the document on the event loop.
+        openapi_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    api.state.service = service
+    problems.install(api)
+    for routes in (jobs, model, health):
+        api.include_router(routes.router)
+    document = cache(partial(openapi.describe, api))
+
+    @api.get("/openapi.json", include_in_schema=False)
+    def get_document() -> Response:
+        return JSONResponse(document())
+
+    @api.get("/docs", include_in_schema=False)
+    async def get_docs() -> Response:
+        return get_swagger_ui_html(openapi_url="openapi.json", title="EBAS")
+
+    @api.get("/", include_in_schema=False)
+    async def get_home() -> Response:
+        return RedirectResponse("docs")
+
+    return api

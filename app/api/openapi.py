@@ -1,0 +1,62 @@
+"""The OpenAPI document, with the request bodies that the routes read for themselves."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from pydantic.json_schema import models_json_schema
+
+from app.api.bodies import JSON, MULTIPART
+from app.api.problems import Problem
+from app.api.schemas import JobArrays, ModelRequest
+from solver.readers import read_lightcurve
+
+_REFERENCE = "#/components/schemas/{model}"
+
+
+def describe(api: FastAPI) -> dict[str, Any]:
+    from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD, EXAMPLE_TRUTH
+
+    document = get_openapi(
+        title=api.title, version=api.version, description=api.description, routes=api.routes
+    )
+    _, extra = models_json_schema(
+        [(model, "validation") for model in (JobArrays, ModelRequest, Problem)], ref_template=_REFERENCE
+    )
+    document["components"]["schemas"] |= extra["$defs"]
+    points = read_lightcurve(EXAMPLE_FILE)
+    arrays = {
+        "name": "example",
+        "period": EXAMPLE_PERIOD,
+        "options": {"errors": "bootstrap"},
+        "time": points.time.tolist(),
+        "mag": points.value.tolist(),
+        "error": points.error.tolist(),
+    }
+    one_orbit = [round(EXAMPLE_TRUTH["t0"] + EXAMPLE_PERIOD * step / 10, 5) for step in range(10)]
+    model = {"parameters": dict(EXAMPLE_TRUTH), "time": one_orbit}
+    bodies = {
+        "/v1/jobs": {JSON: _json_body("JobArrays", arrays), MULTIPART: {"schema": _FORM}},
+        "/v1/model": {JSON: _json_body("ModelRequest", model)},
+    }
+    for path, content in bodies.items():
+        document["paths"][path]["post"]["requestBody"] = {"required": True, "content": content}
+    return document
+
+
+def _json_body(model: str, example: dict[str, Any]) -> dict[str, Any]:
+    return {"schema": {"$ref": _REFERENCE.format(model=model)}, "example": example}
+
+
+# The empty examples keep the page from filling the form with "string" and 0.
+_FORM = {
+    "type": "object",
+    "required": ["file"],
+    "additionalProperties": False,
+    "properties": {
+        "file": {"type": "string", "format": "binary", "description": "Time, magnitude and error."},
+        "name": {"type": "string", "description": "By default, from the file's name.", "examples": [""]},
+        "period": {"type": "number", "description": "In days.", "examples": [""]},
+        "options": {"type": "string", "description": "`Options`, as JSON.", "examples": ["{}"]},
+    },
+}

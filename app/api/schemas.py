@@ -1,0 +1,87 @@
+"""The bodies and queries of the API, other than the job itself."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from solver.options import Options
+from solver.solution import Photometry
+from store.records import Job, JobFilter, Label
+
+MAX_WAIT_SECONDS = 60
+
+_Number = Annotated[float, Field(strict=True)]
+_Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+# Fails fast, so that a million wrong values do not make a million errors.
+_Column = Annotated[list[_Number | None], Field(fail_fast=True)]
+_BandName = Annotated[str, Field(min_length=1, max_length=32, pattern=r"^[^\x00-\x1f\x7f]*$")]
+
+
+class _Request(BaseModel):
+    # A misspelt name that was ignored would give a wrong answer that looks right.
+    model_config = ConfigDict(extra="forbid")
+
+
+class WaitQuery(_Request):
+    wait: float = Field(
+        0, ge=0, le=MAX_WAIT_SECONDS, description="Answer when the job ends, or after so many seconds."
+    )
+
+
+class ListQuery(JobFilter):
+    limit: int = Field(50, ge=1, le=500)
+    cursor: str | None = Field(None, pattern=r"^[0-9]{1,18}$", description="The `next` of the last page.")
+
+
+class JobPage(BaseModel):
+    """Jobs, newest first."""
+
+    items: list[Job]
+    next: str | None = Field(description="The `cursor` of the next page; null on the last.")
+
+
+class JobFields(_Request):
+    name: Label | None = None
+    period: _Finite | None = Field(None, description="In days.")
+
+
+class JobArrays(JobFields):
+    """A lightcurve as arrays of equal length. A point with a null is dropped, and counted."""
+
+    time: _Column = Field(description="In days.")
+    mag: _Column | None = None
+    flux: _Column | None = Field(None, description="Instead of `mag`.")
+    error: _Column | None = None
+    band: Annotated[list[_BandName], Field(fail_fast=True)] | _BandName | None = Field(
+        None, description="One name for each point, or one for all."
+    )
+    options: Options | None = None
+
+
+class Points(BaseModel):
+    """The points as read, in order of time. The last four are null until the job has a solution."""
+
+    photometry: Photometry
+    time: list[float]
+    value: list[float] = Field(description="Magnitude or flux, as `photometry` says.")
+    error: list[float]
+    band: list[str]
+    phase: list[float] | None = None
+    model: list[float] | None = None
+    residual: list[float] | None = None
+    used: list[bool] | None = Field(None, description="False for a point that the fit rejected.")
+
+
+class ModelRequest(_Request):
+    """Times and parameters. The paper's constants may be left out."""
+
+    time: list[_Finite] = Field(fail_fast=True, min_length=1)
+    parameters: dict[str, _Finite]
+
+
+class ModelCurve(BaseModel):
+    mag: list[float] = Field(description="At each time, with a zero point of 0.")
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"

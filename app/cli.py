@@ -1,0 +1,110 @@
+"""The `ebas` command. Each command imports what it needs when it runs, so that the others start quickly."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.commands.errors import CommandError
+from solver.version import VERSION
+from worker.processes import available_cores, use_one_thread
+
+cli = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"ebas {VERSION}")
+        raise typer.Exit
+
+
+@cli.callback()
+def ebas(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Solve the lightcurves of eclipsing binaries."""
+
+
+@cli.command()
+def solve(
+    files: Annotated[list[str] | None, typer.Argument(metavar="FILE...", help="Lightcurves.")] = None,
+    period: Annotated[float | None, typer.Option(metavar="DAYS", help="The starting period.")] = None,
+    catalog: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Columns name, file, period and optionally t0.")
+    ] = None,
+    options: Annotated[str | None, typer.Option(metavar="JSON", help="The solver's options.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Processes; by default one a core.")
+    ] = None,
+) -> None:
+    """Solve lightcurves here, with no service.
+
+    Prints a table on a terminal, and otherwise one line of JSON a lightcurve.
+    """
+    from app.commands.solve import solve_files
+
+    paths = [Path(file) for file in files or ()]
+    raise typer.Exit(solve_files(paths, period, catalog, options, jobs or available_cores()))
+
+
+@cli.command()
+def serve(
+    host: Annotated[str, typer.Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 8000,
+) -> None:
+    """Run the HTTP service.
+
+    With no settings it uses SQLite and local worker processes. With EBAS_BROKER_URL it is the API alone.
+    """
+    from app.commands.serve import run_service
+
+    run_service(host, port)
+
+
+@cli.command()
+def worker(
+    concurrency: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Processes; by default EBAS_WORKERS, or one a core."),
+    ] = None,
+) -> None:
+    """Run a Celery worker, on EBAS_BROKER_URL and EBAS_DATABASE_URL."""
+    from app.commands.environment import service_environment
+
+    with service_environment() as settings:
+        if not settings.broker_url:
+            raise CommandError("Set EBAS_BROKER_URL. Without a broker, `ebas serve` runs its own workers.")
+        from worker.celery_app import run_worker
+
+        status = run_worker(settings, concurrency or settings.workers)
+    raise typer.Exit(status)
+
+
+@cli.command()
+def migrate() -> None:
+    """Bring the database to the current schema."""
+    from app.commands.environment import service_environment
+    from store import schema
+
+    with service_environment() as settings:
+        engine = settings.connect()
+        revision = schema.migrate(engine)
+        engine.dispose()
+    typer.echo(f"The database is at schema {revision}.")
+
+
+def main() -> None:
+    run(cli)
+
+
+def run(command: typer.Typer) -> None:
+    use_one_thread()
+    try:
+        command()
+    except CommandError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise SystemExit(error.status) from None

@@ -1,0 +1,83 @@
+"""`ebas solve`."""
+
+import sys
+import threading
+import traceback
+from collections.abc import Generator
+from contextlib import closing
+from functools import cache, partial
+from pathlib import Path
+
+import solver
+from app.commands.errors import CommandError
+from app.commands.outcome import Outcome
+from app.commands.report import report
+from app.commands.targets import Target, find_targets
+from app.inputs import parse_options, with_period, with_values
+from solver.exceptions import InputError, SolverError
+from solver.options import Options
+from solver.request import check_request
+
+_SLOW_START_SECONDS = 5.0
+
+
+def solve_files(
+    files: list[Path], period: float | None, catalog: Path | None, options_json: str | None, jobs: int
+) -> int:
+    """Solve and report every lightcurve, and return the exit status."""
+    try:
+        options = with_period(parse_options(options_json), period)
+    except InputError as error:
+        raise CommandError(error.message) from None
+    targets = find_targets(files, catalog)
+    with closing(_solve_all(targets, options, jobs)) as outcomes:
+        return 1 if report(outcomes, len(targets)) else 0
+
+
+def _solve_all(targets: list[Target], options: Options, jobs: int) -> Generator[Outcome, None, None]:
+    solve_target = partial(_solve, shared=options)
+    if min(jobs, len(targets)) == 1:
+        yield from map(solve_target, targets)
+        return
+    from app.commands.parallel import forked_map
+
+    _load_solver()
+    yield from forked_map(solve_target, targets, jobs, _lost)
+
+
+def _solve(target: Target, shared: Options) -> Outcome:
+    try:
+        if target.error is not None:
+            raise target.error
+        assert target.path is not None
+        options = with_values(shared, period=target.period, t0=target.t0)
+        lightcurve = solver.read_lightcurve(target.path, options)
+        check_request(lightcurve, options)
+        _load_solver()
+        return Outcome(name=target.name, status="succeeded", solution=solver.solve(lightcurve, options))
+    except SolverError as error:
+        return Outcome.failure(target.name, error.code, error.message)
+    except Exception as error:  # Even a bug must not stop the other files.
+        traceback.print_exc()
+        return Outcome.failure(
+            target.name, "internal_error", f"The solver met a bug ({type(error).__name__})."
+        )
+
+
+def _lost(target: Target) -> Outcome:
+    return Outcome.failure(target.name, "worker_lost", "The process died; it may have run out of memory.")
+
+
+@cache
+def _load_solver() -> None:
+    """Once, and before the first fit, so that its `cpu_seconds` is its own."""
+    from solver.pipeline import warm_up
+
+    message = "Compiling the solver. This takes a minute or so, and happens only once."
+    notice = threading.Timer(_SLOW_START_SECONDS, lambda: print(message, file=sys.stderr))
+    notice.start()
+    try:
+        warm_up()
+    finally:
+        notice.cancel()
+        notice.join()

@@ -1,0 +1,100 @@
+"""Solutions as tables for people."""
+
+import math
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from app.commands.outcome import Outcome
+from app.inputs import printable
+from solver.solution import Quantity, Solution
+
+_STYLES = {"good": "green", "inspect": "yellow"}
+_SUMMARY = {
+    "period": ".6f",
+    "r_t": ".3f",
+    "k": ".2f",
+    "inclination": ".1f",
+    "j_s": ".3f",
+    "eccentricity": ".3f",
+}
+_SHORT_NAMES = {"inclination": "i", "eccentricity": "e"}
+
+
+def print_outcomes(outcomes: Sequence[Outcome]) -> None:
+    """All the elements of one star, or a row for each of many; then the reason for each failure."""
+    # Names are users' text, never markup.
+    console = Console(markup=False, emoji=False, highlight=False)
+    if len(outcomes) > 1:
+        _print_whole(console, _summary(outcomes))
+    elif outcomes[0].solution is not None:
+        _print_solution(console, outcomes[0].name, outcomes[0].solution)
+    for outcome in outcomes:
+        if outcome.error:
+            console.print(printable(f"{outcome.name} failed: {outcome.error['message']}"), soft_wrap=True)
+
+
+def format_quantity(quantity: Quantity) -> str:
+    """Rounded to two figures of its error."""
+    if not quantity.error:
+        return f"{quantity.value:.6f}".rstrip("0").rstrip(".")
+    decimals = min(max(1 - math.floor(math.log10(quantity.error)), 0), 12)
+    return f"{quantity.value:.{decimals}f} ± {quantity.error:.{decimals}f}"
+
+
+def _print_solution(console: Console, name: str, solution: Solution) -> None:
+    fit = solution.fit
+    console.print(Text.assemble((printable(name), "bold"), ": ", _verdict(solution.verdict)))
+    console.print(
+        f"χ² {fit.chi2:.1f} for {fit.dof} degrees of freedom, rms {fit.rms:.3g}, "
+        f"alarm {fit.alarm:.2f} (p = {fit.alarm_p:.2g})"
+    )
+    fitted = [(key, format_quantity(value)) for key, value in solution.parameters.items() if not value.fixed]
+    derived = [(key, format_quantity(value)) for key, value in solution.derived.items()]
+    table = Table("fitted", "", "derived", "", box=box.SIMPLE_HEAD)
+    for row in range(max(len(fitted), len(derived))):
+        table.add_row(
+            *(cell for side in (fitted, derived) for cell in (side[row] if row < len(side) else ("", "")))
+        )
+    _print_whole(console, table)
+    fixed = [f"{key} = {format_quantity(value)}" for key, value in solution.parameters.items() if value.fixed]
+    console.print("Fixed: " + ", ".join(fixed))
+    for flag in solution.flags:
+        console.print(printable(f"{flag.code}: {flag.message}"))
+
+
+def _summary(outcomes: Sequence[Outcome]) -> Table:
+    table = Table("name", "verdict", box=box.SIMPLE_HEAD, padding=0)
+    for key in (*_SUMMARY, "χ²/dof", "alarm"):
+        table.add_column(_SHORT_NAMES.get(key, key), justify="right")
+    table.add_column("flags")
+    for outcome in outcomes:
+        name, solution = printable(outcome.name), outcome.solution
+        if solution is None:
+            table.add_row(name, _verdict(outcome.status))
+            continue
+        quantities = {**solution.parameters, **solution.derived}
+        table.add_row(
+            name,
+            _verdict(solution.verdict),
+            *(format(quantities[key].value, spec) for key, spec in _SUMMARY.items()),
+            f"{solution.fit.error_scale**2:.2f}",
+            f"{solution.fit.alarm:.2f}",
+            " ".join(flag.code for flag in solution.flags),
+        )
+    return table
+
+
+def _print_whole(console: Console, table: Table) -> None:
+    """Let a narrow terminal wrap the lines; Rich would cut digits off the numbers."""
+    width = console.width
+    console.width = 10_000
+    console.print(table)
+    console.width = width
+
+
+def _verdict(word: str) -> Text:
+    return Text(word, _STYLES.get(word, "red"))

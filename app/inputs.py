@@ -1,0 +1,61 @@
+"""Users' names and options, treated alike by the API and the command line."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PurePosixPath
+from typing import Any
+
+from pydantic import ValidationError
+
+from solver.exceptions import InputError
+from solver.options import Options
+
+_MOST_ERRORS = 5
+
+
+def printable(text: str) -> str:
+    """The text with control characters and undecodable bytes replaced, for a terminal or a header."""
+    return "".join(character if character.isprintable() else "\ufffd" for character in text)
+
+
+def default_name(filename: str) -> str:
+    """The file's name less its last extension."""
+    return printable(PurePosixPath(filename).stem) or "lightcurve"
+
+
+def explain(errors: Sequence[Mapping[str, Any]], within: tuple[str, ...] = ()) -> str:
+    """Pydantic's errors as sentences that name the field."""
+    sentences = []
+    for error in errors[:_MOST_ERRORS]:
+        place = ".".join(str(part)[:40] for part in (*within, *error["loc"]))
+        message = "unknown name" if error["type"] == "extra_forbidden" else error["msg"]
+        message = message.removeprefix("Value error, ")
+        sentence = f"{place}: {message}" if place else message
+        sentences.append(sentence if sentence.endswith((".", "?")) else sentence + ".")
+    if len(errors) > _MOST_ERRORS:
+        sentences.append(f"There are {len(errors) - _MOST_ERRORS} more errors.")
+    return printable(" ".join(sentences))
+
+
+def parse_options(text: str | bytes | None) -> Options:
+    try:
+        return Options.model_validate_json(text or "{}")
+    except ValidationError as error:
+        raise InputError("invalid_options", explain(error.errors(), within=("options",))) from None
+
+
+def with_values(options: Options, **values: float | None) -> Options:
+    """The options with these values, where they are not None, and checked again."""
+    given = {name: value for name, value in values.items() if value is not None}
+    try:
+        return Options.model_validate(options.model_dump(exclude_unset=True) | given)
+    except ValidationError as error:
+        raise InputError("invalid_options", explain(error.errors())) from None
+
+
+def with_period(options: Options, period: float | None) -> Options:
+    """Join a period that was given beside the options."""
+    if period is not None and options.period not in (None, period):
+        raise InputError(
+            "invalid_options", f"The period is given twice, as {period} and as {options.period} in options."
+        )
+    return with_values(options, period=period)
