@@ -17,7 +17,7 @@ MAX_LABEL_LENGTH = 200
 
 def _printable(text: str) -> str:
     if not text.isprintable():
-        raise ValueError("it must not contain control characters")
+        raise ValueError("it must be printable, with no control characters")
     return text
 
 

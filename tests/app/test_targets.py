@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import pytest
+
+from app.commands.errors import CommandError
+from app.commands.targets import Target, find_targets
+
+
+@pytest.fixture
+def catalog(tmp_path):
+    def write(*lines):
+        path = tmp_path / "index.csv"
+        path.write_text("\n".join(lines), encoding="utf-8-sig")
+        return path
+
+    return write
+
+
+def test_a_catalogue_alone_lists_the_files(catalog, tmp_path):
+    index = catalog(
+        "Name, file, period, t0, class", '"V1, Cyg", data/a.dat, 1.5, 2450000.5, EA', ",b.v2.dat,2"
+    )
+    assert find_targets([], index) == [
+        Target("V1, Cyg", tmp_path / "data/a.dat", 1.5, 2450000.5),
+        Target("b.v2", tmp_path / "b.v2.dat", 2.0),
+    ]
+
+
+def test_files_are_matched_by_path_then_file_name_then_name(catalog, tmp_path):
+    index = catalog("name,file,period", "V,v/a.dat,1", "I,i/a.dat,2", "B,b.dat,3", "c,,4")
+    files = [tmp_path / "i/a.dat", *map(Path, ("moved/b.dat", "c.txt", "unlisted.dat", "moved/a.dat"))]
+    targets = find_targets(files, index)
+    assert [target.path for target in targets] == files
+    assert [(target.name, target.period) for target in targets] == [
+        *(("I", 2), ("B", 3), ("c", 4)),
+        *(("unlisted", None), ("a", None)),
+    ]
+    assert "2 rows" in targets[-1].error.message
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"), [("a,a.dat,1,5", "more cells"), ("a,,1", "no file"), ("a,a.dat,inf", "not a number")]
+)
+def test_a_bad_row_says_which_and_why(catalog, row, cause):
+    good, bad = find_targets([], catalog("name,file,period", "ok,ok.dat,1", row))
+    assert good.error is None
+    assert bad.error.message.startswith("Line 3")
+    assert cause in bad.error.message
+
+
+@pytest.mark.parametrize("lines", [(), ("a,a.dat,1",), ("name,file,period",)])
+def test_an_unusable_catalogue_is_refused(catalog, lines):
+    with pytest.raises(CommandError, match="catalogue"):
+        find_targets([], catalog(*lines))

@@ -1,0 +1,1 @@
+"""Servers, processes and sample data for the tests."""

@@ -1,0 +1,65 @@
+"""Lightcurves, requests and solutions to test with."""
+
+from functools import cache
+
+import numpy as np
+
+from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD, EXAMPLE_TRUTH
+from solver.options import Options
+from solver.readers import read_lightcurve
+from solver.solution import Solution
+from store.records import NewJob, Upload
+
+EXAMPLE = read_lightcurve(EXAMPLE_FILE)
+SLOW_OPTIONS = {"effort": "thorough", "bootstrap_samples": 1000}
+
+
+def as_request(lightcurve=EXAMPLE, **fields):
+    arrays = {"time": lightcurve.time, "mag": lightcurve.value, "error": lightcurve.error}
+    return {name: array.tolist() for name, array in arrays.items()} | {"period": EXAMPLE_PERIOD} | fields
+
+
+@cache
+def long_lightcurve():
+    """With SLOW_OPTIONS, a fit that lasts far longer than any test that interrupts it."""
+    from solver.simulate import simulate
+
+    time = EXAMPLE_TRUTH["t0"] + np.random.default_rng(1).uniform(0, 500, 30_000)
+    return simulate(EXAMPLE_TRUTH, time, noise=0.02, seed=1)
+
+
+def slow_request():
+    return as_request(long_lightcurve(), options=SLOW_OPTIONS)
+
+
+def new_job(name="star", lightcurve=EXAMPLE, **options):
+    upload = Upload("file", f"{name}.dat", b"as \0 sent")
+    return NewJob(name, Options(period=EXAMPLE_PERIOD, **options), lightcurve, upload)
+
+
+def made_up_solution(verdict="good", alarm=0.1, period=2.5, flags=()):
+    """For tests of storage, which need no fit."""
+    fit = {"chi2": 290.5, "dof": 320, "n_points": 331, "rms": 0.02, "alarm_p": 0.4, "error_scale": 0.95}
+    return Solution(
+        verdict=verdict,
+        flags=[{"code": code, "message": "Because."} for code in flags],
+        parameters={"t0": {"value": 2451080.014092413, "error": 1e-3}, "period": {"value": period}},
+        derived={"inclination": {"value": 76.2, "error": 0.6}},
+        fit=fit | {"alarm": alarm},
+        bands={},
+        stages=[],
+        input={"rows": 331},
+        cpu_seconds=0.1,
+        solver_version="0",
+    )
+
+
+def assert_solves_example(job):
+    assert (job["status"], job["error"]) == ("succeeded", None)
+    for name in ("period", "r_t"):
+        fitted = job["solution"]["parameters"][name]
+        assert abs(fitted["value"] - EXAMPLE_TRUTH[name]) < 5 * fitted["error"] < 0.2 * EXAMPLE_TRUTH[name]
+
+
+def repeatable_part(solution):
+    return solution | {"cpu_seconds": None}

@@ -1,0 +1,123 @@
+"""Throwaway Postgres and Redis servers on free loopback ports."""
+
+import itertools
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.support.waiting import eventually
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class _Server:
+    user = None
+    stop_signal = signal.SIGTERM
+
+    def __enter__(self):
+        self.port = free_port()
+        # Not under pytest's own folder, which the postgres user may not enter.
+        self.folder = Path(tempfile.mkdtemp(prefix="ebas-test-"))
+        try:
+            self.prepare()
+            self.start()
+        except BaseException:
+            shutil.rmtree(self.folder)
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self.folder)
+
+    def prepare(self):
+        pass
+
+    def start(self):
+        log = self.folder / "log"
+        with log.open("ab") as output:
+            self.process = subprocess.Popen(
+                self.command(), stdout=output, stderr=output, cwd=self.folder, user=self.user
+            )
+        eventually(lambda: self.process.poll() is not None or self.answers(), "the server")
+        assert self.process.poll() is None, log.read_text()
+
+    def stop(self):
+        self.process.send_signal(signal.SIGCONT)
+        self.process.send_signal(self.stop_signal)
+        self.process.wait()
+
+
+class Postgres(_Server):
+    stop_signal = signal.SIGINT  # Its "fast" shutdown, which does not wait for clients.
+
+    def __init__(self):
+        debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
+        initdb = shutil.which("initdb") or next(iter(debian), None)
+        if initdb is None:
+            pytest.skip("Postgres's server programs (initdb, postgres) are not installed")
+        self.programs = Path(initdb).resolve().parent
+        self.user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
+        self._numbers = itertools.count()
+
+    def prepare(self):
+        if self.user:
+            shutil.chown(self.folder, self.user)
+        options = ["--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"]
+        command = [self.programs / "initdb", *options, "data"]
+        subprocess.run(command, cwd=self.folder, user=self.user, check=True, stdout=subprocess.DEVNULL)
+
+    def command(self):
+        # A zone other than UTC, to show up any time that is read without its zone.
+        settings = ["--fsync=off", "--timezone=Asia/Tokyo", "--unix_socket_directories="]
+        return [self.programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), *settings]
+
+    def answers(self):
+        import psycopg
+
+        try:
+            self.execute("SELECT 1")
+        except psycopg.OperationalError:
+            return False
+        return True
+
+    def execute(self, statement):
+        import psycopg
+
+        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+            connection.execute(statement)
+
+    def new_database(self):
+        name = f"test_{next(self._numbers)}"
+        self.execute(f"CREATE DATABASE {name}")
+        return self._url(name)
+
+    def _url(self, name):
+        return f"postgresql://postgres@127.0.0.1:{self.port}/{name}"
+
+
+class Redis(_Server):
+    def __init__(self):
+        if shutil.which("redis-server") is None:
+            pytest.skip("redis-server is not installed")
+        self._numbers = itertools.count()
+
+    def command(self):
+        settings = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", "", "--databases", "100"]
+        return ["redis-server", *settings]
+
+    def answers(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def new_database(self):
+        return f"redis://127.0.0.1:{self.port}/{next(self._numbers)}"
