@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 from uuid import uuid4
 
-from sqlalchemy import ColumnElement, Engine, RowMapping, delete, exists, insert, select, update
+from sqlalchemy import ColumnElement, Engine, RowMapping, delete, insert, select, update
 
 from solver.lightcurve import Lightcurve
 from store import points
@@ -50,9 +50,12 @@ def get(engine: Engine, job_id: str) -> Job | None:
 
 def page(engine: Engine, wanted: JobFilter, limit: int, before: int | None) -> tuple[list[Job], int | None]:
     """Matching jobs, newest first, and the `before` of the next page if there is one."""
-    # Ordering by the solution's copy of the key lets the index on a verdict give the order too.
-    key = jobs.c.seq if wanted.verdict is None else solutions.c.job_seq
-    query = _JOBS.where(*_conditions(wanted)).order_by(key.desc()).limit(limit + 1)
+    # Ordering by the filtered table's own copy of the key lets one index both select and sort.
+    query, key = _JOBS, jobs.c.seq if wanted.verdict is None else solutions.c.job_seq
+    if wanted.flag is not None:
+        key = solution_flags.c.job_seq
+        query = query.join(solution_flags, key == jobs.c.seq).where(solution_flags.c.code == wanted.flag)
+    query = query.where(*_conditions(wanted)).order_by(key.desc()).limit(limit + 1)
     if before is not None:
         query = query.where(key < before)
     with engine.connect() as connection:
@@ -109,8 +112,6 @@ def _conditions(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
             yield column >= low
         if (high := getattr(wanted, f"{column.name}_max")) is not None:
             yield column <= high
-    if wanted.flag is not None:
-        yield exists().where(solution_flags.c.job_seq == jobs.c.seq, solution_flags.c.code == wanted.flag)
 
 
 def _job(row: RowMapping) -> Job:
