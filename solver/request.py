@@ -16,5 +16,9 @@ def check_request(lightcurve: Lightcurve, options: Options) -> None:
             f"The lightcurve has {len(lightcurve)} usable points; a fit needs at least {MIN_POINTS}."
             + (f" Dropped: {dropped}." if dropped else ""),
         )
+    if (lightcurve.band != lightcurve.band[0]).any():
+        raise InputError("several_bands", "The points are of several bands; send one band at a time.")
+    if lightcurve.time[-1] == lightcurve.time[0]:
+        raise InputError("no_time_span", "Every point has the same time; check which column holds the times.")
     if "period" not in options.given_values():
         raise InputError("period_required", "Give the period, in days.")

@@ -1,0 +1,124 @@
+"""What the data say of the eclipses, beyond how well the model fits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats, Mask
+from solver.assess.quality import phases
+from solver.compiled import allocate
+from solver.fit.coordinates import band_parameters, decode
+from solver.fit.noise import robust_sigma
+from solver.fit.points import runs
+from solver.fit.problem import Problem
+from solver.model.coefficients import secondary_phase
+from solver.model.curve import eclipse_dimming
+from solver.model.parameters import ECOSW, ESINW
+from solver.model.scratch import Scratch
+
+_HARMONICS = 4
+_MAGNITUDE = 0.4 * np.log(10)
+
+
+@dataclass(frozen=True)
+class EclipseEvidence:
+    strength: float  # the χ² that only this eclipse explains, in units of the noise's variance
+    points: int  # of those used, how many it dims
+    on_each_side: int  # the fewer of those before and after its middle
+
+
+@dataclass(frozen=True)
+class Evidence:
+    primary: EclipseEvidence
+    secondary: EclipseEvidence
+    widest_gap: float  # in phase
+    two_harmonics: float  # χ² of a Fourier series less that of the model, in units of the noise's variance
+    four_harmonics: float
+    one_hump: bool  # whether the first harmonic rules the curve
+    scatter_ratio: float  # the variance between neighbouring residuals in eclipse, over that outside
+    points_in_eclipse: int
+    faint_outliers: int
+
+
+def gather(everything: Problem, used: Mask, u: Floats) -> Evidence:
+    """`everything` has all the points, and `used` marks those that were fitted."""
+    points, fitted = everything.points, everything.with_points(everything.points[used])
+    phase, residuals = phases(points.time, u), everything.residuals(u)
+    residuals[used] = fitted.residuals(u)
+    chi2 = float(residuals[used] @ residuals[used])
+    variance = max(chi2 / fitted.dof, 1e-6)
+    dimming = _eclipse_dimming(everything, u)
+    # Residuals and eclipses alike in units of σ, with faint positive.
+    faintness = -residuals if points.is_flux else residuals
+    per_magnitude = points.weight * (np.abs(points.value) * _MAGNITUDE if points.is_flux else 1)
+
+    waves = _waves(phase[used], fitted)
+    offsets = [(phase - middle + 0.5) % 1 - 0.5 for middle in (0.0, secondary_phase(u[ECOSW], u[ESINW]))]
+    in_primary = np.abs(offsets[0]) < np.abs(offsets[1])
+    eclipses = []
+    for offset, near in zip(offsets, (in_primary, ~in_primary), strict=True):
+        inside = near & (dimming > 0) & used
+        template = (dimming * per_magnitude * inside)[used]
+        # A smooth wave could stand in for part of an eclipse, so only the rest is evidence.
+        strength = sum(_fit_waves(rows[:5], template[members])[0] for members, rows in waves) / variance
+        sides = min(int((offset[inside] < 0).sum()), int((offset[inside] > 0).sum()))
+        eclipses.append(EclipseEvidence(strength, int(inside.sum()), sides))
+
+    values = (points.value * points.weight)[used]
+    two, four = ([_fit_waves(rows[: 2 * n + 1], values[members]) for members, rows in waves] for n in (2, 4))
+    amplitudes = four[0][1]
+    folded = np.sort(phase[used])
+    plain = dimming * per_magnitude > 2 * np.sqrt(variance)
+    return Evidence(
+        primary=eclipses[0],
+        secondary=eclipses[1],
+        widest_gap=float(np.diff(folded, append=folded[0] + 1).max()),
+        two_harmonics=(sum(misfit for misfit, _ in two) - chi2) / variance,
+        four_harmonics=(sum(misfit for misfit, _ in four) - chi2) / variance,
+        one_hump=bool(np.hypot(*amplitudes[1:3]) > 1.5 * np.hypot(*amplitudes[3:5])),
+        scatter_ratio=_scatter_ratio(residuals, phase, plain),
+        points_in_eclipse=int((plain & used).sum()),
+        faint_outliers=int((~used & (faintness > 0)).sum()),
+    )
+
+
+def _eclipse_dimming(problem: Problem, u: Floats) -> Floats:
+    points, parameters, scratch = problem.points, decode(u), allocate(Scratch)
+    return np.concatenate(
+        [
+            eclipse_dimming(
+                points.time[members], band_parameters(parameters, points.band[members.start]), scratch
+            )
+            for members in runs(points.band)
+        ]
+    )
+
+
+def _waves(phase: Floats, problem: Problem) -> list[tuple[slice, Floats]]:
+    """For each segment, weighted rows: a constant, then the cosine and sine of each harmonic."""
+    turn = np.exp(2j * np.pi * phase)
+    harmonics = np.cumprod(np.broadcast_to(turn, (_HARMONICS, len(phase))), axis=0)
+    rows = np.ones((2 * _HARMONICS + 1, len(phase)))
+    rows[1::2], rows[2::2] = harmonics.real, harmonics.imag
+    rows *= problem.points.weight
+    return [(members, rows[:, members]) for members in runs(problem.points.segment)]
+
+
+def _fit_waves(rows: Floats, values: Floats) -> tuple[float, Floats]:
+    """The sum of squares that the rows leave unexplained, and their amplitudes."""
+    gram = rows @ rows.T
+    amplitudes = np.linalg.solve(gram + 1e-13 * gram[0, 0] * np.eye(len(rows)), rows @ values)
+    left = values - amplitudes @ rows
+    return float(left @ left), amplitudes
+
+
+def _scatter_ratio(residuals: Floats, phase: Floats, in_eclipse: Mask) -> float:
+    """A wrong period mixes bright and faint points within an eclipse, which makes no runs for the alarm."""
+    order = np.argsort(phase)
+    jumps, inside = np.diff(residuals[order]), in_eclipse[order][1:] & in_eclipse[order][:-1]
+    if inside.sum() < 4 or (~inside).sum() < 4:
+        return 1.0
+    # Capped, so that the odd wild point does not count as a smear.
+    cap = 3 * max(robust_sigma(jumps[~inside]), 1e-3)
+    squares = np.minimum(jumps * jumps, cap * cap)
+    return float(squares[inside].mean() / max(squares[~inside].mean(), 1e-6))

@@ -1,0 +1,189 @@
+"""The flags, each with what to do about it, and the verdict that they add up to."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver.arrays import Floats
+from solver.assess.evidence import Evidence
+from solver.assess.quality import alarm_is_high
+from solver.fit.coordinates import decode, name_of
+from solver.fit.region import Region
+from solver.model.parameters import ECOSW, ESINW, MAX_ECCENTRICITY, R_T, ROCHE_LIMIT, K
+from solver.options import Options
+from solver.solution import FitQuality, Flag, Verdict
+
+# In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about 30.
+_SURE_ECLIPSES, _SURE_SECOND_ECLIPSE = 50.0, 20.0
+_FEWEST_IN_ECLIPSE = 4
+_WIDEST_GAP = 0.2
+_MANY_OUTLIERS = 0.05
+_VAGUE_K = 0.15
+_SEVERITY: tuple[Verdict, ...] = ("good", "inspect", "rejected")
+
+
+class Finding(NamedTuple):
+    """A flag, and the best verdict that it allows."""
+
+    verdict: Verdict
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Case:
+    """All that the verdict rests on."""
+
+    u: Floats
+    region: Region
+    options: Options
+    quality: FitQuality
+    evidence: Evidence
+    n_outliers: int
+    k_error: float | None
+    rival_k: float | None  # of another minimum that fits about as well
+
+
+def judge(findings: list[Finding]) -> tuple[Verdict, list[Flag]]:
+    """The verdict, and the flags with the gravest first."""
+    ordered = sorted(findings, key=lambda finding: -_SEVERITY.index(finding.verdict))
+    flags = [Flag(code=finding.code, message=finding.message) for finding in ordered]
+    return (ordered[0].verdict if ordered else "good"), flags
+
+
+def examine(case: Case) -> list[Finding]:
+    if absence := _no_eclipse(case):
+        # The finer flags would only describe a model of something that is not there.
+        return [absence, *_alarm(case), *_outliers(case)]
+    checks = (_alarm, _roche, _bounds, _secondary, _coverage, _smear, _outliers, _ratio_of_radii)
+    return [finding for check in checks for finding in check(case)]
+
+
+def _no_eclipse(case: Case) -> Finding | None:
+    evidence = case.evidence
+    if evidence.primary.strength + evidence.secondary.strength < _SURE_ECLIPSES:
+        reason = "No eclipse stands out of the scatter at this period."
+    elif evidence.one_hump and evidence.four_harmonics < 10:
+        reason = "One smooth wave a cycle fits as well as eclipses do: a pulsator, or half a close binary's period."
+    elif evidence.two_harmonics < _SURE_ECLIPSES / 2 and not alarm_is_high(case.quality, None):
+        reason = "A smooth wave fits as well as eclipses do, as for an ellipsoidal or spotted star."
+    else:
+        return None
+    return Finding(
+        "rejected", "no_eclipse", f"{reason} Do not use these elements; check the period and the star."
+    )
+
+
+def _alarm(case: Case) -> Iterator[Finding]:
+    if alarm_is_high(case.quality, case.options.alarm_limit):
+        yield Finding(
+            "inspect",
+            "high_alarm",
+            f"The residuals come in runs (alarm {case.quality.alarm:.2f}, p = {case.quality.alarm_p:.1g}), so the "
+            "model misses part of the curve. Look at the folded residuals, then refit with `start`; spots, "
+            "discs and stars that fill their Roche lobes are beyond the model.",
+        )
+
+
+def _roche(case: Case) -> Iterator[Finding]:
+    u = case.u
+    limit = min(ROCHE_LIMIT * (1 - abs(u[ECOSW])), 1 - math.hypot(u[ECOSW], u[ESINW]))
+    if u[R_T] > limit - 1e-4:
+        yield Finding(
+            "inspect",
+            "roche_limit",
+            f"r_t has reached its limit of {limit:.3f}: the stars nearly fill their Roche lobes, where this "
+            "model fails. Take r_t as a lower limit, and fit the star with a Roche-geometry code.",
+        )
+
+
+def _bounds(case: Case) -> Iterator[Finding]:
+    u, region, given = case.u, case.region, case.options.bounds or {}
+    values, pressed = decode(u), {}
+    for n in region.free:
+        name = name_of(n)
+        # The other limits are values that real stars have, such as x = 0, or have a flag of their own.
+        if name in given or name in ("period", "k", "q", "j_s"):
+            margin = 1e-4 * min(region.upper[n] - region.lower[n], 1.0)
+            if not region.lower[n] + margin < u[n] < region.upper[n] - margin:
+                pressed[name] = "" if name == "t0" else f" = {values[n]:.6g}"
+    if math.hypot(u[ECOSW], u[ESINW]) > MAX_ECCENTRICITY - 1e-4:
+        pressed["eccentricity"] = f" = {MAX_ECCENTRICITY}"
+    if pressed:
+        yield Finding(
+            "inspect",
+            "at_bound",
+            f"The fit rests on a limit ({', '.join(name + value for name, value in pressed.items())}), which is "
+            "then no measurement. Widen `bounds`, or hold the parameter at a plausible value with `fixed`.",
+        )
+
+
+def _secondary(case: Case) -> Iterator[Finding]:
+    if min(case.evidence.primary.strength, case.evidence.secondary.strength) < _SURE_SECOND_ECLIPSE:
+        yield Finding(
+            "inspect",
+            "no_secondary",
+            "Only one eclipse stands out of the scatter, so ecosw, esinw and j_s are not measured. Try twice the "
+            "period; if this one is right, refit with ecosw and esinw fixed at 0.",
+        )
+
+
+def _coverage(case: Case) -> Iterator[Finding]:
+    evidence = case.evidence
+    faults = [
+        f"the {name} eclipse has {eclipse.points} point{'s' * (eclipse.points != 1)}"
+        + ("" if eclipse.on_each_side else ", with none on one side")
+        for name, eclipse in (("primary", evidence.primary), ("secondary", evidence.secondary))
+        if eclipse.strength >= _SURE_SECOND_ECLIPSE
+        and (eclipse.points < _FEWEST_IN_ECLIPSE or not eclipse.on_each_side)
+    ]
+    if evidence.widest_gap > _WIDEST_GAP:
+        faults.append(f"{evidence.widest_gap:.0%} of the orbit was never observed")
+    if faults:
+        yield Finding(
+            "inspect",
+            "poor_coverage",
+            f"Too little is seen: {'; '.join(faults)}. Quite other elements may fit as well; add observations "
+            "at those phases.",
+        )
+
+
+def _smear(case: Case) -> Iterator[Finding]:
+    ratio, count = case.evidence.scatter_ratio, case.evidence.points_in_eclipse
+    # The mean square of n jumps is uncertain by √(3/n); ask for four times that, and a ratio that matters.
+    if ratio > max(2.2, 1 + 4 * math.sqrt(3 / max(count, 1))):
+        yield Finding(
+            "inspect",
+            "period_ambiguous",
+            f"Points scatter {math.sqrt(ratio):.1f} times as much in eclipse as outside, as when unlike eclipses "
+            "are folded together or the period drifts. Try twice the period, and check its last digits.",
+        )
+
+
+def _outliers(case: Case) -> Iterator[Finding]:
+    total = case.quality.n_points + case.n_outliers
+    faint, dimmed = case.evidence.faint_outliers, case.evidence.points_in_eclipse
+    if case.n_outliers > max(2, _MANY_OUTLIERS * total) or faint > max(1, dimmed / 3):
+        yield Finding(
+            "inspect",
+            "many_outliers",
+            f"{case.n_outliers} of {total} points were rejected, {faint} of them as too faint. They may be "
+            "eclipses that this period misses: look at them, and refit with `clip_sigma` null if they are real.",
+        )
+
+
+def _ratio_of_radii(case: Case) -> Iterator[Finding]:
+    k = math.exp(case.u[K])
+    if case.rival_k is not None:
+        doubt = f"k = {case.rival_k:.2f} fits about as well as k = {k:.2f}"
+    elif case.k_error is not None and case.k_error > _VAGUE_K * k:
+        doubt = f"k is {k:.2f} ± {case.k_error:.2f}"
+    else:
+        return
+    yield Finding(
+        "good",
+        "k_degenerate",
+        f"The curve says little about the ratio of the radii: {doubt}. Trust r_t, but not r_p, r_s or the light "
+        "ratio, unless spectra let you hold k with `fixed`.",
+    )

@@ -1,0 +1,37 @@
+"""How well a fit meets its points."""
+
+import math
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.assess.alarm import HIGH_ALARM_P, alarm, alarm_p_value
+from solver.fit.problem import Problem
+from solver.model.parameters import PERIOD, T0
+from solver.solution import FitQuality
+
+
+def phases(time: Floats, u: Floats) -> Floats:
+    return np.asarray((time - u[T0]) / u[PERIOD] % 1)
+
+
+def measure(problem: Problem, u: Floats) -> FitQuality:
+    points, residuals = problem.points, problem.residuals(u)
+    chi2 = float(residuals @ residuals)
+    value = alarm(residuals[np.argsort(phases(points.time, u), kind="stable")])
+    return FitQuality(
+        chi2=chi2,
+        dof=problem.dof,
+        n_points=len(points),
+        rms=math.sqrt(np.mean((residuals / points.weight) ** 2)),
+        alarm=value,
+        alarm_p=alarm_p_value(value, len(points)),
+        error_scale=math.sqrt(chi2 / problem.dof),
+    )
+
+
+def alarm_is_high(quality: FitQuality, alarm_limit: float | None) -> bool:
+    if alarm_limit is not None:
+        return quality.alarm > alarm_limit
+    # What is left of noise-free data is rounding, whose runs mean nothing.
+    return quality.alarm_p < HIGH_ALARM_P and quality.error_scale > 1e-3

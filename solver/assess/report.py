@@ -1,0 +1,89 @@
+"""From a finished search to its Solution."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.assess.estimates import Estimates
+from solver.assess.evidence import gather
+from solver.assess.flags import Case, examine, judge
+from solver.assess.quality import measure
+from solver.fit.coordinates import decode
+from solver.fit.guess import Step
+from solver.fit.problem import Problem
+from solver.fit.search import Search
+from solver.lightcurve import Lightcurve
+from solver.model.parameters import LIGHT, NAMES, T0, K
+from solver.options import Options
+from solver.solution import Band, Quantity, Solution, Stage
+from solver.version import VERSION
+
+# Another minimum within 2σ of the best, with k a fifth away, is a rival.
+_RIVAL_CHI2, _RIVAL_LOG_K = 4.0, 0.2
+
+
+@dataclass(frozen=True)
+class Request:
+    """What was asked, and the problem of all its points."""
+
+    lightcurve: Lightcurve
+    options: Options
+    everything: Problem
+    epoch: float
+    began: float  # on the clock of process time
+
+
+def report(request: Request, search: Search, replicates: Floats) -> Solution:
+    problem, u = search.problem, search.best.u
+    everything, options = request.everything, request.options
+    used = np.isin(everything.points.source, problem.points.source, kind="table")
+    quality = measure(problem, u)
+    estimates = Estimates(u, replicates, problem.region, request.epoch)
+    parameters = estimates.parameters(0, options.fixed or {})
+    case = Case(
+        u=u,
+        region=problem.region,
+        options=options,
+        quality=quality,
+        evidence=gather(everything, used, u),
+        n_outliers=int((~used).sum()),
+        k_error=parameters["k"].error,
+        rival_k=_rival_k(search),
+    )
+    verdict, flags = judge(examine(case))
+    band = Band(
+        zero_point=Quantity(value=problem.zero_point(u, 0)),
+        parameters={name: parameters[name] for name in LIGHT},
+        fit=quality,
+    )
+    return Solution(
+        verdict=verdict,
+        flags=flags,
+        parameters=parameters,
+        derived=estimates.derived(),
+        fit=quality,
+        bands={str(request.lightcurve.band[0]): band},
+        stages=[_stage(step, request.epoch) for step in [*search.steps, search.final_step()]],
+        input=request.lightcurve.input,
+        outliers=np.sort(everything.points.source[~used]).tolist(),
+        cpu_seconds=time.process_time() - request.began,
+        solver_version=VERSION,
+    )
+
+
+def _rival_k(search: Search) -> float | None:
+    best = search.best
+    for chi2, u in search.minima:
+        if chi2 < best.chi2 + _RIVAL_CHI2 * search.variance and abs(u[K] - best.u[K]) > _RIVAL_LOG_K:
+            return math.exp(u[K])
+    return None
+
+
+def _stage(step: Step, epoch: float) -> Stage:
+    values = decode(step.u).tolist()
+    values[T0] += epoch
+    chi2 = step.chi2 if step.chi2 is not None and math.isfinite(step.chi2) else None
+    return Stage(name=step.name, chi2=chi2, parameters={NAMES[n]: values[n] for n in step.known})

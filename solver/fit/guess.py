@@ -1,0 +1,170 @@
+"""The first guess in five steps (section 3 of the paper): each a grid, then Levenberg–Marquardt."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.fit.coordinates import of_every_band
+from solver.fit.dips import SCORE, Dip, find_dips, phase_difference
+from solver.fit.effort import Effort
+from solver.fit.noise import scatter
+from solver.fit.problem import Fit, Problem, lowest
+from solver.fit.shape import Look, look_of, with_look
+from solver.model.parameters import A_P, A_S, CONSTANTS, ECOSW, ESINW, J_S, NAMES, PERIOD, R_T, T0, K, X
+
+# Trial periods, by how far each drifts from the given one over the whole lightcurve, in cycles.
+_DRIFT, _DRIFT_STEP = 0.1, 0.008
+# A V-shaped eclipse is wider and deeper than the box that best fits it.
+_HALF_DURATION_PER_WIDTH, _DEPTH_PER_BOX = 0.85, 1.35
+# Scores, in units of the noise's variance, within which a rival to the best dip is worth following.
+_RIVAL_MARGIN = 30.0
+
+
+class Step(NamedTuple):
+    """A record of the search: the parameters known so far and, if all points were fitted, χ²."""
+
+    name: str
+    known: tuple[int, ...]
+    u: Floats
+    chi2: float | None = None
+
+
+@dataclass(frozen=True)
+class Guess:
+    fit: Fit
+    steps: tuple[Step, ...]
+
+
+def first_guesses(problem: Problem, period: float, t0: float | None, effort: Effort) -> list[Guess]:
+    """A guess for each plausible pair of eclipses, best first. t0 is the caller's epoch, if there is one."""
+    dimming, weight = problem.points.dimming()
+    guesses = []
+    for u, dip in _find_primaries(problem, dimming, weight, period, t0, effort):
+        first = Step("primary_epoch", (T0,), u)
+        second = Step("primary_eclipse", (T0, R_T, K, X), _fit_primary(problem, u, dip))
+        for look, fit in _find_secondaries(problem, second.u, dimming, weight, effort):
+            third = Step("secondary_phase", (*second.known, ECOSW), fit.u, fit.chi2)
+            fit = _fit_both_eclipses(problem, fit.u, look)
+            fourth = Step("both_eclipses", (*third.known, J_S, ESINW), fit.u, fit.chi2)
+            fit = problem.descend(fit.u, iterations=15, gain=0.2)
+            fifth = Step("all_parameters", every_parameter(problem), fit.u, fit.chi2)
+            guesses.append(Guess(fit, (first, second, third, fourth, fifth)))
+    return sorted(guesses, key=lambda guess: guess.fit.chi2)
+
+
+def every_parameter(problem: Problem) -> tuple[int, ...]:
+    """The paper's ten, and any others that are fitted."""
+    return tuple(n for n, name in enumerate(NAMES) if name not in CONSTANTS or problem.region.is_free(n))
+
+
+def _find_primaries(
+    problem: Problem, dimming: Floats, weight: Floats, period: float, t0: float | None, effort: Effort
+) -> Iterator[tuple[Floats, Dip]]:
+    """Step 1: the deepest dips, at the period near the given one that makes the eclipses sharpest."""
+    points, region = problem.points, problem.region
+    periods = trial_periods(problem, period)
+    dips = find_dips(points.time, dimming, weight, periods, 2)
+    ranking = np.argsort(-dips[:, :, SCORE].sum(axis=1), kind="stable")
+    best = ranking[0]
+    chosen = [(periods[best], Dip(*dips[best, 0]))]
+    if not region.allows_exchange:
+        chosen.append((periods[best], Dip(*dips[best, 1])))
+    # Where few points fall in eclipse, quite another period or dip may do nearly as well.
+    floor = (
+        dips[best, :, SCORE].sum()
+        - _RIVAL_MARGIN * scatter(dimming, weight, points.time / periods[best]) ** 2
+    )
+    for trial in ranking[1:]:
+        if len(chosen) >= effort.primaries or dips[trial, :, SCORE].sum() < floor:
+            break
+        dip = Dip(*dips[trial, 0])
+        drifts = [abs(1 / periods[trial] - 1 / other) * points.span for other, _ in chosen]
+        if min(drifts) > max(2 * dip.width, 0.02):
+            chosen.append((periods[trial], dip))
+    if t0 is not None:
+        nearest = min(map(Dip._make, dips[best]), key=lambda dip: phase_difference(dip.phase, t0 / period))
+        given = (period, nearest._replace(phase=t0 / period))
+        if not region.is_free(T0):
+            chosen = [given]
+        elif all(phase_difference(dip.phase, t0 / period) > dip.width for _, dip in chosen):
+            chosen.append(given)
+    for trial_period, dip in chosen:
+        yield _blank(problem, trial_period, dip.phase), dip
+
+
+def trial_periods(problem: Problem, period: float) -> Floats:
+    """Nearest first, so that a tie goes to the given period."""
+    steps = np.arange(1, round(_DRIFT / _DRIFT_STEP) + 1)
+    drifts = _DRIFT_STEP * np.append(0, np.stack([steps, -steps], axis=1))
+    periods = period * (1 + drifts * min(period / problem.points.span, 0.5))
+    return np.asarray(
+        periods[(periods >= problem.region.lower[PERIOD]) & (periods <= problem.region.upper[PERIOD])]
+    )
+
+
+def _blank(problem: Problem, period: float, phase: float) -> Floats:
+    """Coordinates with this ephemeris, and nothing else known."""
+    region = problem.region
+    u = np.zeros(len(region.lower))
+    for n, name in enumerate(NAMES):
+        u[of_every_band(n)] = CONSTANTS.get(name, 0.5 if n in (A_P, A_S) else 0.0)
+    u[T0], u[PERIOD] = phase * period, period
+    return np.clip(region.at_epoch(u), region.lower, region.upper)
+
+
+def _fit_primary(problem: Problem, u: Floats, dip: Dip) -> Floats:
+    """Step 2: r_t, k, x and t0 from the points in and beside the primary eclipse."""
+    distance = np.abs(_phases(problem, u))
+    enough = np.partition(distance, 15)[15]
+    nearby = problem.with_points(problem.points[distance <= max(min(2.5 * dip.width, 0.25), 0.04, enough)])
+    depth = min(_DEPTH_PER_BOX * dip.depth, 0.95)
+    # The secondary is yet unknown; this much of one leaves room for the primary's depth.
+    looks = [
+        Look(depth, min(depth, 1 - depth) / 2, stretch * _HALF_DURATION_PER_WIDTH * dip.width, 0.5)
+        for stretch in (0.7, 1.0, 1.5, 2.2)
+    ]
+    start = lowest([nearby.evaluate(with_look(u, look, k, 0.0)) for look in looks for k in (0.6, 1.0)]).u
+    region = problem.region.freeing_only((T0, R_T, K, X), start)
+    return nearby.descend(start, iterations=8, gain=0.5, region=region).u
+
+
+def _phases(problem: Problem, u: Floats) -> Floats:
+    turns = (problem.points.time - u[T0]) / u[PERIOD]
+    return np.asarray(turns - np.rint(turns))
+
+
+def _find_secondaries(
+    problem: Problem, u: Floats, dimming: Floats, weight: Floats, effort: Effort
+) -> Iterator[tuple[Look, Fit]]:
+    """Step 3: ecosw, from each dip that could be the secondary eclipse."""
+    primary = look_of(u)
+    phases = _phases(problem, u)
+    outside = np.abs(phases) > min(1.1 * primary.half_duration, 0.2)
+    dips = [Dip(0.0, 0.5, 0.0, 0.0)]
+    if outside.sum() > 3:
+        found = find_dips(phases[outside], dimming[outside], weight[outside], np.ones(1), effort.secondaries)
+        dips = [Dip(*dip) for dip in found[0]]
+        margin = _RIVAL_MARGIN * scatter(dimming, weight, phases) ** 2
+        clear = dips[0].score > margin + dips[-1].score
+        dips = [dip for dip in dips if dip.score >= dips[0].score - margin]
+        # Most orbits are circular, so a faint secondary is looked for at phase 0.5 whatever the noise shows.
+        if not clear and all(phase_difference(dip.phase, 0.5) > primary.half_duration / 2 for dip in dips):
+            dips.append(Dip(0.0, 0.5, 0.0, 0.1 * dips[0].depth))
+    for dip in dips:
+        look = primary._replace(secondary_depth=_DEPTH_PER_BOX * dip.depth, secondary_phase=dip.phase)
+        start = with_look(u, look, math.exp(u[K]), 0.0)
+        region = problem.region.freeing_only((ECOSW,), start)
+        fit = problem.descend(start, iterations=2, gain=1.0, region=region)
+        yield look._replace(secondary_phase=look_of(fit.u).secondary_phase), fit
+
+
+def _fit_both_eclipses(problem: Problem, u: Floats, look: Look) -> Fit:
+    """Step 4: j_s and esinw as well, from the whole curve."""
+    grid = [with_look(u, look, k, esinw) for k in (0.6, 1.0, 1.6) for esinw in (-0.35, 0.0, 0.35)]
+    start = lowest([problem.evaluate(point) for point in [u, *grid]]).u
+    region = problem.region.freeing_only((T0, R_T, K, X, ECOSW, ESINW, J_S), start)
+    return problem.descend(start, iterations=4, gain=1.0, region=region)

@@ -1,0 +1,135 @@
+"""From the first guesses to the global minimum: restarts along the valley, annealing and further searches."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.fit.coordinates import encode, exchanged, of_every_band
+from solver.fit.effort import Effort
+from solver.fit.guess import Step, every_parameter, first_guesses
+from solver.fit.problem import Fit, Problem, lowest
+from solver.fit.shape import look_of, with_look
+from solver.model.parameters import ESINW, J_S, NAMES, PERIOD, K, X
+
+# Rounds of a race: the iterations given to each runner, and how far behind in scaled χ² it may then be.
+_HEATS = ((4, 60.0), (8, 15.0), (60, math.inf))
+_RIVAL_GUESS = 25.0
+_ANNEALING_HEAT = 10.0
+
+
+@dataclass
+class Search:
+    """The minima found so far in one problem, and the record of how."""
+
+    problem: Problem
+    effort: Effort
+    minima: list[Fit] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+
+    @property
+    def best(self) -> Fit:
+        return lowest(self.minima)
+
+    @property
+    def variance(self) -> float:
+        """The rise in χ² that one standard error makes."""
+        return self.best.chi2 / self.problem.dof
+
+    def guess(self, period: float, given: Mapping[str, float]) -> None:
+        """The five steps, and a descent from the caller's starting values. t0 counts from the epoch."""
+        guesses = first_guesses(self.problem, period, given.get("t0"), self.effort)
+        self.minima += [guess.fit for guess in guesses]
+        self.steps += guesses[0].steps
+        if given.keys() - {"t0", "period"}:
+            start = self.problem.region.named(self.best.u)
+            for name, value in given.items():
+                start[of_every_band(NAMES.index(name))] = encode(NAMES.index(name), value)
+            self.minima.append(self.problem.descend(self.problem.region.at_epoch(start)))
+            self._record("given_start", self.minima[-1])
+
+    def refine(self) -> None:
+        """Enter the valley of each good guess at several places, and anneal the winner."""
+        limit = self.best.chi2 + _RIVAL_GUESS * self.variance
+        rivals = self._distinct(fit for fit in self.minima if fit.chi2 <= limit)
+        self.minima = self._race([start for fit in rivals for start in (fit.u, *self._along_valley(fit.u))])
+        self._record("restarts", self.best)
+        self._anneal(self.best, _ANNEALING_HEAT)
+        self._record("annealing", self.best)
+
+    def retry(self) -> bool:
+        """Search again from other guesses near the best one, and say whether that found a better fit."""
+        before, rng = self.best, self.problem.session.rng
+        u = self._deeper_first(before.u)
+        look = look_of(u)
+        ratios, esinws = np.exp(rng.uniform(-2.3, 2.3, 4)), np.clip(rng.normal(0, 0.25, 4), -0.8, 0.8)
+        found = self._race([with_look(u, look, k, esinw) for k, esinw in zip(ratios, esinws, strict=True)])
+        self.minima += found
+        self._anneal(lowest(found), 5 * _ANNEALING_HEAT)
+        self._record("retry", self.best)
+        return self.best.chi2 < before.chi2 - self.variance
+
+    def polish(self) -> None:
+        """Converge fully, and name the stars."""
+        polished = self.problem.descend(self.best.u, iterations=200, gain=1e-4)
+        self.minima = [polished, *self.minima]
+        self.minima = [Fit(chi2, self.problem.region.named(u)) for chi2, u in self._distinct(self.minima)]
+
+    def move_to(self, problem: Problem) -> None:
+        """Carry the good minima over to other points."""
+        limit = self.best.chi2 + _RIVAL_GUESS * self.variance
+        starts = [fit.u for fit in self._distinct(self.minima) if fit.chi2 <= limit]
+        self.problem = problem
+        self.minima = self._race(starts)
+
+    def final_step(self) -> Step:
+        return Step("final", every_parameter(self.problem), self.best.u, self.best.chi2)
+
+    def _anneal(self, fit: Fit, heat: float) -> None:
+        self.minima.append(self.problem.anneal(fit, heat=heat, moves=self.effort.annealing_moves))
+
+    def _record(self, name: str, fit: Fit) -> None:
+        self.steps.append(Step(name, every_parameter(self.problem), fit.u, fit.chi2))
+
+    def _deeper_first(self, u: Floats) -> Floats:
+        """The look is measured on the primary eclipse, so that had better be the plainer one."""
+        look = look_of(u)
+        return (
+            exchanged(u)
+            if look.secondary_depth > look.primary_depth and self.problem.region.allows_exchange
+            else u
+        )
+
+    def _along_valley(self, u: Floats) -> list[Floats]:
+        u = self._deeper_first(u)
+        look = look_of(u)
+        starts = []
+        for k in self.effort.ratios:
+            options = [with_look(u, look, k, esinw) for esinw in (u[ESINW], 0.0, -u[ESINW])]
+            starts.append(lowest([self.problem.evaluate(option) for option in options]).u)
+        return starts
+
+    def _race(self, starts: list[Floats]) -> list[Fit]:
+        """Descend from every start, dropping those that fall far behind or join another."""
+        for iterations, lag in _HEATS:
+            fits = [self.problem.descend(start, iterations=iterations, gain=0.02) for start in starts]
+            limit = lowest(fits).chi2 * (1 + lag / self.problem.dof)
+            fits = self._distinct(fit for fit in fits if not fit.chi2 > limit)
+            starts = [fit.u for fit in fits]
+        return fits
+
+    def _distinct(self, fits: Iterable[Fit]) -> list[Fit]:
+        """Best first, without near copies of a better fit."""
+        kept: list[Fit] = []
+        marks: list[list[float]] = []
+        for fit in sorted(fits, key=lambda fit: fit.chi2):
+            u = self.problem.region.named(fit.u)
+            drift = self.problem.points.span / u[PERIOD]
+            mark = [u[K] / 0.06, u[ESINW] / 0.02, math.sqrt(u[X]) / 0.06, u[J_S] / 0.1, drift / 0.004]
+            mark.append(look_of(u).secondary_phase / 0.004)
+            if all(math.dist(mark, other) > 1 for other in marks):
+                kept.append(fit)
+                marks.append(mark)
+        return kept

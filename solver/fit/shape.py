@@ -1,0 +1,106 @@
+"""The paper's geometrical analysis: between what the eclipses look like and elements that give that look.
+
+The look leaves k and esinw open, so scanning those two walks along the floor of χ²'s long valley.
+The stars are uniform discs here, which is near enough for a start.
+"""
+
+import math
+from typing import NamedTuple
+
+from solver.arrays import Floats
+from solver.compiled import inner, kernel
+from solver.fit.coordinates import of_every_band
+from solver.model.coefficients import mean_longitude, secondary_phase
+from solver.model.parameters import ECOSW, ESINW, J_S, L3, R_T, K, X
+
+
+class Look(NamedTuple):
+    """Depths are shares of the light; the rest are phases."""
+
+    primary_depth: float
+    secondary_depth: float
+    half_duration: float
+    secondary_phase: float
+
+
+def look_of(u: Floats) -> Look:
+    k, j_s, x = math.exp(u[K]), math.exp(u[J_S]), math.sqrt(u[X])
+    return Look(*_look(u[R_T], k, x, u[ECOSW], u[ESINW], j_s, u[L3]))
+
+
+def with_look(u: Floats, look: Look, k: float, esinw: float) -> Floats:
+    """u with the r_t, x, ecosw and j_s that give this look at this k and esinw."""
+    r_t, x, ecosw, j_s = _elements(*look, k, esinw, u[L3])
+    u = u.copy()
+    u[of_every_band(J_S)] += math.log(j_s) - u[J_S]
+    u[R_T], u[K], u[X], u[ECOSW], u[ESINW] = r_t, math.log(k), x * x, ecosw, esinw
+    return u
+
+
+@inner
+def _common_area(k: float, x: float) -> float:
+    """Of discs with radii 1 and k, in units of the first, at impact parameter x."""
+    z = max(x * (1 + k), 1e-9)
+    chord = math.sqrt(max(0.0, ((1 + k) ** 2 - z * z) * (z * z - (1 - k) ** 2)))
+    arcs = math.atan2(chord, z * z + 1 - k * k) + k * k * math.atan2(chord, z * z - 1 + k * k)
+    return max((arcs - chord / 2) / math.pi, 1e-6)
+
+
+@inner
+def _pace(ecosw: float, esinw: float) -> tuple[float, float]:
+    """The distance at the primary eclipse, and the true anomaly gained there in a unit of phase."""
+    flatness = 1 - ecosw * ecosw - esinw * esinw
+    return flatness / (1 + esinw), 2 * math.pi * (1 + esinw) ** 2 / flatness**1.5
+
+
+@kernel
+def _look(
+    r_t: float, k: float, x: float, ecosw: float, esinw: float, j_s: float, l3: float
+) -> tuple[float, float, float, float]:
+    light = (1 + j_s * k * k) / (1 - l3)
+    distance, speed = _pace(ecosw, esinw)
+    size2, x2 = min(r_t / distance, 0.99) ** 2, min(x * x, 0.95)
+    angle = math.asin(math.sqrt(size2 * (1 - x2) / (1 - size2 * x2)))
+    secondary_depth = j_s * _common_area(k, x * (1 + esinw) / (1 - esinw)) / light
+    return _common_area(k, x) / light, secondary_depth, angle / speed, secondary_phase(ecosw, esinw)
+
+
+@inner
+def _ecosw_for(phase: float, esinw: float) -> float:
+    low = -math.sqrt(max(0.0, 0.89**2 - esinw * esinw))
+    high = -low
+    for _ in range(16):
+        middle = (low + high) / 2
+        if mean_longitude(math.pi, middle, esinw) - mean_longitude(0.0, middle, esinw) < 2 * math.pi * phase:
+            low = middle
+        else:
+            high = middle
+    return (low + high) / 2
+
+
+@kernel
+def _elements(
+    primary_depth: float,
+    secondary_depth: float,
+    half_duration: float,
+    phase: float,
+    k: float,
+    esinw: float,
+    l3: float,
+) -> tuple[float, float, float, float]:
+    # The primary's share of the light is its depth over the area hidden; the two shares must sum to 1 − l3.
+    to_secondary = (1 + esinw) / (1 - esinw)
+    low, high, j_s = 0.0, 0.98, 1.0
+    for _ in range(12):
+        x = (low + high) / 2
+        primary = max(primary_depth, 1e-4) / _common_area(k, x)
+        secondary = max(secondary_depth, 1e-4) / max(_common_area(k, x * to_secondary), 1e-3)
+        j_s = secondary / primary
+        if primary + k * k * secondary < 1 - l3:
+            low = x
+        else:
+            high = x
+    ecosw = _ecosw_for(phase, esinw)
+    distance, speed = _pace(ecosw, esinw)
+    sin2 = math.sin(min(half_duration * speed, 1.2)) ** 2
+    return distance * math.sqrt(sin2 / (1 - low * low * (1 - sin2))), low, ecosw, j_s
