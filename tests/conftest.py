@@ -1,6 +1,8 @@
 """Fixtures for every test: throwaway servers, and the data that lie beside the checkout."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -60,10 +62,8 @@ def shared_data():
 
 @pytest.fixture(scope="session")
 def compiled():
-    """Fill the compiler's cache once, so that the processes that tests start only load it."""
-    from solver.pipeline import warm_up
-
-    warm_up()
+    """Fill the compiler's cache once, so that this process and those that tests start all load the same code."""
+    subprocess.run([sys.executable, "-c", "from solver.pipeline import warm_up; warm_up()"], check=True)
 
 
 @pytest.fixture(scope="session")

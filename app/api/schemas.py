@@ -67,8 +67,8 @@ class Points(BaseModel):
     error: list[float]
     band: list[str]
     phase: list[float] | None = None
-    model: list[float] | None = None
-    residual: list[float] | None = None
+    model: list[float | None] | None = Field(None, description="Null at a point whose band was not fitted.")
+    residual: list[float | None] | None = None
     used: list[bool] | None = Field(None, description="False for a point that the fit rejected.")
 
 
