@@ -62,7 +62,7 @@ def shared_data():
 
 @pytest.fixture(scope="session")
 def compiled():
-    """Fill the compiler's cache once, so that this process and those that tests start all load the same code."""
+    """Fill the compiler's cache once, so that every process of the tests loads the same code."""
     subprocess.run([sys.executable, "-c", "from solver.pipeline import warm_up; warm_up()"], check=True)
 
 
