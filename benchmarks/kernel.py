@@ -1,7 +1,9 @@
 """Time the model kernel against the yardstick, batman, on the same 400 times."""
 
 import time
+import timeit
 
+import numba
 import numpy as np
 
 from benchmarks.yardstick import TIMES, yardstick
@@ -16,23 +18,23 @@ SYSTEM = {"t0": 0.0, "period": 1.0, "r_t": 0.35, "k": 0.8, "x": 0.29, "ecosw": 0
 LIGHT = {"j_s": 0.7, "a_p": 0.5, "a_s": 0.5}
 
 
-def kernel_seconds(calls=20_000):
-    """CPU seconds for one curve, called from Python with a new orbit each time."""
-    parameters, out = as_vector(SYSTEM | LIGHT), np.empty((1, len(TIMES)))
-    scratch = allocate(Scratch)
-    fill_magnitudes(parameters, TIMES, out, scratch)
-    rounds = []
-    for _ in range(5):
-        began = time.process_time()
-        for _ in range(calls):
-            parameters[T0] += 1e-6
-            fill_magnitudes(parameters, TIMES, out, scratch)
-        rounds.append((time.process_time() - began) / calls)
-    return float(np.median(rounds))
+def curves(count, parameters, times, out, scratch):
+    """Each with a new orbit, as in a fit."""
+    for _ in range(count):
+        parameters[T0] += 1e-6
+        fill_magnitudes(parameters, times, out, scratch)
+
+
+def seconds_a_curve(loop, count=20_000):
+    arguments = (as_vector(SYSTEM | LIGHT), TIMES, np.empty((1, len(TIMES))), allocate(Scratch))
+    loop(1, *arguments)
+    rounds = timeit.repeat(lambda: loop(count, *arguments), timer=time.process_time, number=1)
+    return float(np.median(rounds)) / count
 
 
 if __name__ == "__main__":
-    ours, theirs = kernel_seconds(), yardstick()
-    print(f"kernel     {ours * 1e6:7.1f} µs  ({ours / len(TIMES) * 1e9:.1f} ns a point)")
-    print(f"yardstick  {theirs * 1e6:7.1f} µs")
-    print(f"ratio      {theirs / ours:7.1f}")
+    unit = yardstick()
+    print(f"yardstick                       {unit * 1e6:6.1f} µs")
+    for caller, loop in (("compiled code, as in a fit", numba.njit(curves)), ("Python", curves)):
+        seconds = seconds_a_curve(loop)
+        print(f"from {caller:27s}{seconds * 1e6:6.1f} µs  {unit / seconds:5.1f} times as fast")

@@ -10,6 +10,10 @@ from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
+from llvmlite.binding import Linkage
+from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Struct = TypeVar("Struct")
@@ -27,15 +31,45 @@ _CACHE_LINE = 64
 _PACKAGE = Path(__file__).parent
 
 
+class _SealedLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Machine code that calls only its own copies of the functions linked into it.
+
+    Numba lets a kernel use whichever copy the process loaded first. Copies round differently under
+    fast-math, so a solution would depend on what had run before, and on whether the cache was warm.
+    """
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.private
+        super()._optimize_final_module()
+
+
+class _SealingCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _SealedLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import all that it can compile, SciPy included: a second, and of no use here.
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
+    compiled = numba.njit(function, nogil=True, pipeline_class=_SealingCompiler, **_FLAGS)
     previous = numba.config.CACHE_DIR
     home = previous or Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "ebas").expanduser()
     numba.config.CACHE_DIR = str(Path(home, _digest(function.__module__)))
     try:
-        return cast(Function, numba.njit(function, cache=True, nogil=True, **_FLAGS))
+        compiled._cache = _QuickCache(function)
     finally:
         numba.config.CACHE_DIR = previous
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

@@ -14,20 +14,26 @@ class Options(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    period: Number | None = Field(None, description="Starting period, in days.")
-    t0: Number | None = Field(None, description="Starting time of an eclipse.")
-    start: dict[str, Number] | None = Field(None, description="Starting values, by parameter name.")
-    fixed: dict[str, Number] | None = Field(None, description="Held values, by parameter name.")
+    period: Number | None = Field(default=None, description="Starting period, in days.")
+    t0: Number | None = Field(default=None, description="Starting time of an eclipse.")
+    start: dict[str, Number] | None = Field(default=None, description="Starting values, by parameter name.")
+    fixed: dict[str, Number] | None = Field(default=None, description="Held values, by parameter name.")
     bounds: dict[str, tuple[Number, Number]] | None = Field(
-        None, description="Lower and upper limits, by parameter name."
+        default=None, description="Lower and upper limits, by parameter name."
     )
-    errors: Literal["bootstrap", "none"] = Field("bootstrap", description="How to estimate the errors.")
-    bootstrap_samples: int = Field(25, ge=2, le=1000, description="Synthetic curves in the bootstrap.")
-    rescale_errors: bool = Field(True, description="Scale the quoted errors by √(χ²/dof).")
-    clip_sigma: Number | None = Field(5.0, ge=2, description="Outlier rejection; null for none.")
-    alarm_limit: Number | None = Field(None, description="The highest good alarm; replaces the p-value test.")
-    effort: Literal["fast", "normal", "thorough"] = Field("normal", description="How long to search.")
-    seed: int = Field(0, ge=0, lt=2**32, description="Seeds every random choice.")
+    errors: Literal["bootstrap", "none"] = Field(
+        default="bootstrap", description="How to estimate the errors."
+    )
+    bootstrap_samples: int = Field(
+        default=25, ge=2, le=1000, description="Synthetic curves in the bootstrap."
+    )
+    rescale_errors: bool = Field(default=True, description="Scale the quoted errors by √(χ²/dof).")
+    clip_sigma: Number | None = Field(default=5.0, ge=2, description="Outlier rejection; null for none.")
+    alarm_limit: Number | None = Field(
+        default=None, description="The highest good alarm; replaces the p-value test."
+    )
+    effort: Literal["fast", "normal", "thorough"] = Field(default="normal", description="How long to search.")
+    seed: int = Field(default=0, ge=0, lt=2**32, description="Seeds every random choice.")
 
     @model_validator(mode="before")
     @classmethod

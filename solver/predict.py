@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Floats, Mask
-from solver.example import EXAMPLE_TRUTH
 from solver.exceptions import InputError
 from solver.lightcurve import Lightcurve
 from solver.model.curve import magnitudes
@@ -52,8 +51,3 @@ def fitted_points(lightcurve: Lightcurve, solution: Solution) -> FittedPoints:
     used[solution.outliers] = False
     phase = (lightcurve.time - shared["t0"]) / shared["period"] % 1
     return FittedPoints(phase, model, lightcurve.value - model, used)
-
-
-def warm_up() -> None:
-    """Compile the model, or load it from the cache."""
-    model_magnitudes([0.0], EXAMPLE_TRUTH)

@@ -23,12 +23,12 @@ def alarm_p_value(value: float, n_points: int) -> float:
     """The chance that white noise gives so high an alarm.
 
     The distribution is very nearly a shifted log-normal. Its three parameters are fitted, as functions of N,
-    to simulations of 20 to 1,500 points, and are good to 0.1σ from p = 0.98 down to p = 0.001.
+    to simulations of 20 to 3,000 points, and are good to 0.1σ from p = 0.98 down to p = 0.001.
     """
     h = max(n_points, 20) ** -0.5
-    median = -(10.97 - 23.38 * h) * h * h
-    width = (3.97 - 5.02 * h - 4.13 * h * h) * h
-    skew = 1.01 - 0.53 * h
+    median = -(10.72 - 22.2 * h) * h * h
+    width = (3.88 - 3.54 * h - 9.22 * h * h) * h
+    skew = 1 - 0.46 * h
     if skew * (value - median) <= -1:
         return 1.0
     return math.erfc(math.log1p(skew * (value - median)) / (skew * width) / math.sqrt(2)) / 2

@@ -65,7 +65,7 @@ def _no_eclipse(case: Case) -> Finding | None:
     if evidence.primary.strength + evidence.secondary.strength < _SURE_ECLIPSES:
         reason = "No eclipse stands out of the scatter at this period."
     elif evidence.one_hump and evidence.four_harmonics < 10:
-        reason = "One smooth wave a cycle fits as well as eclipses do: a pulsator, or half a close binary's period."
+        reason = "One smooth wave fits as well as eclipses do: a pulsator, or half a close binary's period."
     elif evidence.two_harmonics < _SURE_ECLIPSES / 2 and not alarm_is_high(case.quality, None):
         reason = "A smooth wave fits as well as eclipses do, as for an ellipsoidal or spotted star."
     else:
@@ -80,9 +80,9 @@ def _alarm(case: Case) -> Iterator[Finding]:
         yield Finding(
             "inspect",
             "high_alarm",
-            f"The residuals come in runs (alarm {case.quality.alarm:.2f}, p = {case.quality.alarm_p:.1g}), so the "
-            "model misses part of the curve. Look at the folded residuals, then refit with `start`; spots, "
-            "discs and stars that fill their Roche lobes are beyond the model.",
+            f"The residuals come in runs (alarm {case.quality.alarm:.2f}, p = {case.quality.alarm_p:.1g}), "
+            "so the model misses part of the curve. Look at the folded residuals, then refit with `start`; "
+            "spots, discs and stars that fill their Roche lobes are beyond the model.",
         )
 
 
@@ -114,8 +114,8 @@ def _bounds(case: Case) -> Iterator[Finding]:
         yield Finding(
             "inspect",
             "at_bound",
-            f"The fit rests on a limit ({', '.join(name + value for name, value in pressed.items())}), which is "
-            "then no measurement. Widen `bounds`, or hold the parameter at a plausible value with `fixed`.",
+            f"The fit rests on a limit ({', '.join(name + value for name, value in pressed.items())}), "
+            "which is then no measurement. Widen `bounds`, or hold a plausible value with `fixed`.",
         )
 
 
@@ -124,8 +124,8 @@ def _secondary(case: Case) -> Iterator[Finding]:
         yield Finding(
             "inspect",
             "no_secondary",
-            "Only one eclipse stands out of the scatter, so ecosw, esinw and j_s are not measured. Try twice the "
-            "period; if this one is right, refit with ecosw and esinw fixed at 0.",
+            "Only one eclipse stands out of the scatter, so ecosw, esinw and j_s are not measured. "
+            "Try twice the period; if this one is right, refit with ecosw and esinw fixed at 0.",
         )
 
 
@@ -144,8 +144,8 @@ def _coverage(case: Case) -> Iterator[Finding]:
         yield Finding(
             "inspect",
             "poor_coverage",
-            f"Too little is seen: {'; '.join(faults)}. Quite other elements may fit as well; add observations "
-            "at those phases.",
+            f"Too little is seen: {'; '.join(faults)}. Quite other elements may fit as well; "
+            "add observations at those phases.",
         )
 
 
@@ -156,8 +156,8 @@ def _smear(case: Case) -> Iterator[Finding]:
         yield Finding(
             "inspect",
             "period_ambiguous",
-            f"Points scatter {math.sqrt(ratio):.1f} times as much in eclipse as outside, as when unlike eclipses "
-            "are folded together or the period drifts. Try twice the period, and check its last digits.",
+            f"Points scatter {math.sqrt(ratio):.1f} times as much in eclipse as outside, as when unlike "
+            "eclipses are folded together or the period drifts. Try twice the period, and check its digits.",
         )
 
 
@@ -168,8 +168,8 @@ def _outliers(case: Case) -> Iterator[Finding]:
         yield Finding(
             "inspect",
             "many_outliers",
-            f"{case.n_outliers} of {total} points were rejected, {faint} of them as too faint. They may be "
-            "eclipses that this period misses: look at them, and refit with `clip_sigma` null if they are real.",
+            f"{case.n_outliers} of {total} points were rejected, {faint} of them as too faint. They may "
+            "be eclipses that this period misses: look, and refit with `clip_sigma` null if they are real.",
         )
 
 
@@ -184,6 +184,6 @@ def _ratio_of_radii(case: Case) -> Iterator[Finding]:
     yield Finding(
         "good",
         "k_degenerate",
-        f"The curve says little about the ratio of the radii: {doubt}. Trust r_t, but not r_p, r_s or the light "
-        "ratio, unless spectra let you hold k with `fixed`.",
+        f"The curve says little about the ratio of the radii: {doubt}. Trust r_t, but not r_p, r_s or "
+        "the light ratio, unless spectra let you hold k with `fixed`.",
     )

@@ -58,7 +58,7 @@ def _fold(
         signals[b] = weights[b] = 0.0
     for i in range(len(time)):
         turns = time[i] * frequency
-        bins[i] = min(np.int32((turns - np.floor(turns)) * BINS), BINS - 1) + 1
+        bins[i] = np.int32(min((turns - np.floor(turns)) * BINS + 1, BINS))
     for i in range(len(time)):
         signals[bins[i]] += signal[i]
         weights[bins[i]] += weight[i]

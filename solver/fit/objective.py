@@ -9,6 +9,7 @@ from solver.fit.linear import TILE, add_products, clear, factorise, solve_factor
 from solver.fit.memory import Block, Space, Work
 from solver.model.coefficients import N_COEFFICIENTS, set_coefficients
 from solver.model.derivatives import add_derivative, prepare_derivatives
+from solver.model.elementary import at_least
 from solver.model.light import FAINTEST, MAGNITUDES_PER_LOG, magnitude, shine
 from solver.model.parameters import N_GEOMETRY, N_LIGHT, PERIOD
 
@@ -136,7 +137,7 @@ def normal_equations(u: Floats, blocks: Sequence[Block], space: Space, work: Wor
             _fill_slopes(u, block.band, space, work)
             clear(work.gram, block.terms + work.band_size + TILE)
         _fill_baseline_rows(block, work)
-        _fill_jacobian_rows(block, scratch_is_current, work)
+        _fill_jacobian_rows(block, scratch_is_current, space, work)
         residual_row = block.terms + work.band_size
         for i in range(block.count):
             work.rows[residual_row, i] = block.residual[i]
@@ -169,7 +170,7 @@ def _fill_slopes(u: Floats, band: int, space: Space, work: Work) -> None:
 
 
 @inlined
-def _fill_jacobian_rows(block: Block, scratch_is_current: bool, work: Work) -> None:
+def _fill_jacobian_rows(block: Block, scratch_is_current: bool, space: Space, work: Work) -> None:
     n, share, scratch = block.count, 1 / block.subexposures, work.scratch
     if block.is_flux:
         _fill_baseline(block, work)
@@ -177,7 +178,7 @@ def _fill_jacobian_rows(block: Block, scratch_is_current: bool, work: Work) -> N
             work.gain[i] *= share * block.weight[i]
     else:
         for i in range(n):
-            work.gain[i] = share * MAGNITUDES_PER_LOG * block.weight[i] / max(block.light[i], FAINTEST)
+            work.gain[i] = share * MAGNITUDES_PER_LOG * block.weight[i] / at_least(FAINTEST, block.light[i])
     for row in range(block.terms, block.terms + work.band_size):
         for i in range(n):
             work.rows[row, i] = 0.0
@@ -187,7 +188,7 @@ def _fill_jacobian_rows(block: Block, scratch_is_current: bool, work: Work) -> N
         prepare_derivatives(scratch.coefficients, n, scratch)
         for row in range(work.band_size):
             out = work.rows[block.terms + row]
-            add_derivative(scratch.coefficients, work.slopes[row], n, work.gain, out, scratch)
+            add_derivative(space.free[work.band_places[row]], work.slopes[row], n, work.gain, out, scratch)
 
 
 @inlined

@@ -1,15 +1,16 @@
 """Rejecting wild points without losing the few real points of a narrow eclipse.
 
-Least squares will bend a model through a wild point, and a rule that looks at neighbours alone will discard a
-real eclipse. So the search is made both with and without the suspects, and the winner is the fit with the lower
-χ² when no point may count for more than `clip_sigma` squared. A point goes only if that fit cannot explain it.
+Least squares will bend a model through a wild point, and a rule that looks at neighbours alone will
+discard a real eclipse. So the search is made both with and without the suspects, and the winner is the fit
+with the lower χ² when no point may count for more than `clip_sigma` squared. A point goes only if that fit
+cannot explain it.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from solver.arrays import Floats, Mask
+from solver.arrays import Floats, Integers, Mask
 from solver.fit.dips import SCORE, find_dips
 from solver.fit.guess import trial_periods
 from solver.fit.noise import robust_sigma, scatter
@@ -58,7 +59,7 @@ def _settle(search: Search, everything: Problem, clip_sigma: float) -> None:
         search.move_to(everything.with_points(kept))
 
 
-def _deviations(problem: Problem, u: Floats) -> tuple[Floats, Floats]:
+def _deviations(problem: Problem, u: Floats) -> tuple[Floats, Integers]:
     """The residuals in units of their own scatter, and the points' order in phase."""
     residuals = problem.residuals(u)
     calm = residuals[np.abs(residuals) <= 4 * robust_sigma(residuals)]
@@ -66,7 +67,7 @@ def _deviations(problem: Problem, u: Floats) -> tuple[Floats, Floats]:
     return residuals / max(scale, _LEAST_SCALE), np.argsort((problem.points.time - u[T0]) / u[PERIOD] % 1)
 
 
-def _strays(deviation: Floats, order: Floats, clip_sigma: float, company: int) -> Mask:
+def _strays(deviation: Floats, order: Integers, clip_sigma: float, company: int) -> Mask:
     """The points beyond the limit, but for those among `company` neighbours that all stray the same way."""
     folded = deviation[order]
     strays = np.abs(folded) > clip_sigma
@@ -79,8 +80,8 @@ def _strays(deviation: Floats, order: Floats, clip_sigma: float, company: int) -
     return mask
 
 
-def _rests_on_spike(problem: Problem, u: Floats, order: Floats, clip_sigma: float) -> bool:
-    """Whether a lone faint point stands between two ordinary ones, and so may have been taken for an eclipse."""
+def _rests_on_spike(problem: Problem, u: Floats, order: Integers, clip_sigma: float) -> bool:
+    """Whether a lone faint point between two ordinary ones may have been taken for an eclipse."""
     dimming, weight = problem.points.dimming()
     noise = max(robust_sigma(problem.residuals(u)), _LEAST_SCALE)
     return bool((_strays(dimming * weight / noise, order, _MISLEADING * clip_sigma, 2) & (dimming > 0)).any())

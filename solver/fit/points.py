@@ -1,6 +1,7 @@
 """A lightcurve as the fit sees it."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -62,7 +63,7 @@ class Points:
 def runs(labels: Integers) -> list[slice]:
     """The stretches over which the label stays the same."""
     edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
-    return [slice(first, end) for first, end in zip(edges, edges[1:], strict=False)]
+    return [slice(first, end) for first, end in pairwise(edges)]
 
 
 def points_of(lightcurve: Lightcurve) -> tuple[Points, float]:

@@ -27,6 +27,7 @@ from solver.model.coefficients import (
     TILT,
 )
 from solver.model.orbit import chain_to_orbit
+from solver.model.parameters import ECOSW, ESINW, PERIOD, T0
 from solver.model.scratch import Eclipse, Scratch, padded
 
 
@@ -76,16 +77,16 @@ def _prepare_eclipse(c: Floats, star: int, e: Eclipse, s: Scratch) -> None:
 
 
 @inner
-def add_derivative(c: Floats, slope: Floats, n: int, gain: Floats, out: Floats, s: Scratch) -> None:
+def add_derivative(parameter: int, slope: Floats, n: int, gain: Floats, out: Floats, s: Scratch) -> None:
     """Add gain·∂flux/∂p to `out`, where `slope` is ∂c/∂p. Most parameters move few coefficients."""
     longitude, motion, cos2_i = slope[LONGITUDE], slope[MOTION], slope[COS2_I]
     e_toward, e_across = slope[E_TOWARD], slope[E_ACROSS]
     level, tilt, curve = slope[LEVEL], slope[TILT], slope[CURVE]
-    if e_toward != 0 or e_across != 0:
+    if parameter in (ECOSW, ESINW):
         for i in range(n):
             shape = e_toward * s.by_e_toward[i] + e_across * s.by_e_across[i]
             out[i] += gain[i] * (shape + longitude * s.by_longitude[i] + cos2_i * s.by_cos2_i[i])
-    elif longitude != 0 or motion != 0:
+    elif parameter in (T0, PERIOD):
         for i in range(n):
             out[i] += gain[i] * (longitude + motion * s.time[i]) * s.by_longitude[i]
     else:
@@ -93,14 +94,16 @@ def add_derivative(c: Floats, slope: Floats, n: int, gain: Floats, out: Floats, 
             outside = level + s.facing[i] * (tilt + s.facing[i] * curve)
             out[i] += gain[i] * (outside + cos2_i * s.by_cos2_i[i])
         for star in (PRIMARY, SECONDARY):
-            _add_eclipse(c, slope, star, gain, out, s.primary if star == PRIMARY else s.secondary)
+            _add_eclipse(
+                s.coefficients, slope, star, gain, out, s.primary if star == PRIMARY else s.secondary
+            )
 
 
 @inner
 def _add_eclipse(c: Floats, slope: Floats, star: int, gain: Floats, out: Floats, e: Eclipse) -> None:
     moved = False
     for coefficient in range(star, star + LIMB_2 + 1):
-        moved |= slope[coefficient] != 0
+        moved |= abs(slope[coefficient]) > 1e-8  # less is rounding
     if not moved:
         return
     back, front = slope[star + RADIUS], slope[PRIMARY + SECONDARY - star + RADIUS]

@@ -26,9 +26,10 @@ _SMALL_SINE = _even_series(lambda x: np.sin(x) / x, 1.0, 5)
 _SMALL_COSINE = _even_series(np.cos, 1.0, 5)
 _TAN_EIGHTH_TURN = math.tan(math.pi / 8)
 _ARCTANGENT = _even_series(lambda x: np.arctan(x) / x, _TAN_EIGHTH_TURN, 6)
-_AREA_TANGENT = _even_series(lambda x: np.arctanh(x) / x, 3 - 2 * math.sqrt(2), 4)
+_TWICE_ATANH = _even_series(lambda x: 2 * np.arctanh(x) / x, 3 - 2 * math.sqrt(2), 4)
 _VERSINE = tuple(map(np.float32, _even_series(lambda x: 2 * (np.sin(x / 2) / x) ** 2, math.pi, 6)))
-_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_ROOT_HALF_BITS, _ONE_BITS = np.array([math.sqrt(0.5), 1.0]).view(np.uint64)
+_MANTISSA_BITS = np.uint64(2**52 - 1)
 
 
 @inlined
@@ -74,8 +75,14 @@ def upper_angle(y: float, x: float) -> float:
 @inlined
 def logarithm(x: float) -> float:
     """ln x for x > 0, as n ln 2 + 2 atanh((m − 1)/(m + 1)) with x = m·2ⁿ and m near 1."""
-    bits = np.float64(x).view(np.int64)
-    exponent = (bits - _ROOT_HALF_BITS) >> 52
-    mantissa = float(np.int64(bits - (exponent << 52)).view(np.float64))
+    shifted = np.uint64(np.float64(x).view(np.uint64) + (_ONE_BITS - _ROOT_HALF_BITS))
+    mantissa = np.uint64((shifted & _MANTISSA_BITS) + _ROOT_HALF_BITS).view(np.float64)
+    exponent = float(np.int32(shifted >> np.uint64(52))) - 1023  # AVX2 converts only 32-bit integers
     t = (mantissa - 1) / (mantissa + 1)
-    return float(np.int32(exponent)) * math.log(2) + 2 * t * _horner(_AREA_TANGENT, t * t)
+    return float(exponent * math.log(2) + t * _horner(_TWICE_ATANH, float(t * t)))
+
+
+@inlined
+def at_least(floor: Real, x: Real) -> Real:
+    """max(floor, x) in one instruction, where Python's rule for NaN takes three."""
+    return x if x > floor else floor

@@ -22,7 +22,7 @@ from solver.model.coefficients import (
     TILT,
     set_coefficients,
 )
-from solver.model.elementary import logarithm
+from solver.model.elementary import at_least, logarithm
 from solver.model.occultation import occult
 from solver.model.orbit import place_stars
 from solver.model.scratch import BLOCK, Eclipse, Scratch, padded
@@ -34,7 +34,7 @@ FAINTEST = 1e-9
 
 @inlined
 def magnitude(flux: float) -> float:
-    return MAGNITUDES_PER_LOG * logarithm(max(flux, FAINTEST))
+    return MAGNITUDES_PER_LOG * logarithm(at_least(FAINTEST, flux))
 
 
 @inner
@@ -82,7 +82,7 @@ def _eclipse(star: int, e: Eclipse, s: Scratch) -> None:
         e.z[m] = 1.0
     for m in range(padded(e.count)):
         # Equal stars exactly in line have no crossing points, so stay just off the line.
-        e.z[m] = max(math.sqrt(e.z[m]) / back, 1e-9)
+        e.z[m] = at_least(1e-9, math.sqrt(e.z[m]) / back)
     occult(front / back, e)
 
     direct, elliptic, reflected = c[star + DIRECT], c[star + ELLIPTIC], c[star + REFLECTED]

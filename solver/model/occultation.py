@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from solver.compiled import inlined, inner
-from solver.model.elementary import single_versine, upper_angle
+from solver.model.elementary import at_least, single_versine, upper_angle
 from solver.model.scratch import Eclipse, padded
 
 # The integrands are even in ψ, so half of a 12-point Gauss–Legendre rule serves.
-_NODES, _WEIGHTS = (half[6:].astype(np.float32) for half in np.polynomial.legendre.leggauss(12))
+_RULE = tuple(map(tuple, np.array(np.polynomial.legendre.leggauss(12), dtype=np.float32).T[6:]))
 
 
 @inner
@@ -23,7 +23,7 @@ def occult(r: float, e: Eclipse) -> None:
     gap = abs(1 - r)
     for m in range(n):
         z = e.z[m]
-        e.chord[m] = math.sqrt(max(0.0, (1 + r - z) * (1 + r + z) * (z - gap) * (z + gap)))
+        e.chord[m] = math.sqrt(at_least(0.0, (1 + r - z) * (1 + r + z) * (z - gap) * (z + gap)))
     for m in range(n):
         e.arc[m] = upper_angle(e.chord[m], e.z[m] ** 2 + (r - 1) * (r + 1))
     for m in range(n):
@@ -36,7 +36,6 @@ def occult(r: float, e: Eclipse) -> None:
         e.mu2[m] = area - inertia / (2 * math.pi)
     for m in range(n):
         e.offset[m], e.single_arc[m] = r - e.z[m], e.arc[m]
-        e.rim_green[m] = e.rim_mu[m] = e.rim_mu_cos[m] = 0.0
 
     _integrate_along_rim(np.float32(r), n, e)
     for m in range(n):
@@ -50,12 +49,14 @@ def _integrate_along_rim(r: np.float32, n: int, e: Eclipse) -> None:
     Written in 1 − cos ψ and r − z, so that nothing large cancels when the front star is the larger.
     """
     zero, one = np.float32(0), np.float32(1)
-    for node in range(len(_NODES)):
-        place, weight = _NODES[node], _WEIGHTS[node]
-        for m in range(n):
-            offset, drop = e.offset[m], single_versine(e.single_arc[m] * place)
+    for m in range(n):
+        offset, arc = e.offset[m], e.single_arc[m]
+        green = mu_sum = mu_cos_sum = zero
+        for place, weight in _RULE:
+            drop = single_versine(arc * place)
             sideways = (r - offset) * drop
-            mu = np.sqrt(max(zero, one - offset * offset - (r + r) * sideways))
-            e.rim_green[m] += weight * (mu + one / (one + mu)) * (offset + sideways)
-            e.rim_mu[m] += weight * mu
-            e.rim_mu_cos[m] += weight * mu * (one - drop)
+            mu = np.sqrt(at_least(zero, one - offset * offset - (r + r) * sideways))
+            green += weight * (mu + one / (one + mu)) * (offset + sideways)
+            mu_sum += weight * mu
+            mu_cos_sum += weight * mu * (one - drop)
+        e.rim_green[m], e.rim_mu[m], e.rim_mu_cos[m] = green, mu_sum, mu_cos_sum

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Mask
 from solver.model.parameters import CONSTANTS
 
 RINGS = 2000
@@ -44,7 +44,7 @@ def magnitudes(time: Floats, parameters: Mapping[str, float]) -> Floats:
     return -2.5 * np.log10((1 - p["l3"]) * flux + p["l3"])
 
 
-def _orbit(time: Floats, p: Mapping[str, float]) -> tuple[Floats, Floats, Floats]:
+def _orbit(time: Floats, p: Mapping[str, float]) -> tuple[Floats, Floats, Mask]:
     e, omega = np.hypot(p["ecosw"], p["esinw"]), np.arctan2(p["esinw"], p["ecosw"])
     cos_i = min(1.0, p["r_t"] * p["x"] * (1 + p["esinw"]) / (1 - e**2))
     conjunction = np.pi / 2 - omega

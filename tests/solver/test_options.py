@@ -1,0 +1,29 @@
+import pytest
+from pydantic import ValidationError
+
+from solver import Options
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"clip_sigmas": 3}, "did you mean 'clip_sigma'"),
+        ({"period": 0}, "must be positive"),
+        ({"period": float("nan")}, "finite"),
+        ({"fixed": {"ecos": 0}}, "did you mean 'ecosw'"),
+        ({"fixed": {"ecosw": 0.8, "esinw": 0.8}}, "eccentricity"),
+        ({"start": {"r_t": 2}}, "r_t must lie between"),
+        ({"bounds": {"k": [2, 1]}}, "lower bound of k"),
+        ({"bounds": {"k": [20, 30]}}, "outside its limits"),
+        ({"bounds": {"k": [1, 2]}, "fixed": {"k": 3}}, "outside its bounds"),
+        ({"bootstrap_samples": 10**6}, "less than or equal"),
+    ],
+)
+def test_bad_options_name_their_cause(options, cause):
+    with pytest.raises(ValidationError, match=cause):
+        Options.model_validate(options)
+
+
+def test_fixed_outranks_start_which_outranks_the_period():
+    options = Options(period=1, t0=5, start={"period": 2, "k": 0.5}, fixed={"k": 0.7})
+    assert options.given_values() == {"period": 2, "t0": 5, "k": 0.7}
