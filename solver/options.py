@@ -21,7 +21,7 @@ class Options(BaseModel):
     bounds: dict[str, tuple[Number, Number]] | None = Field(
         default=None, description="Lower and upper limits, by parameter name."
     )
-    errors: Literal["bootstrap", "none"] = Field(
+    errors: Literal["bootstrap", "posterior", "none"] = Field(
         default="bootstrap", description="How to estimate the errors."
     )
     bootstrap_samples: int = Field(

@@ -8,10 +8,9 @@ from os import PathLike
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.assess.bootstrap import bootstrap
 from solver.assess.quality import alarm_is_high, measure
 from solver.assess.report import Request, report
+from solver.assess.uncertainty import find_spread
 from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD
 from solver.exceptions import FitError
 from solver.fit.effort import EFFORTS
@@ -57,8 +56,8 @@ def solve(
             search = reject_outliers(search, options.clip_sigma, period, find_minimum)
         _retry_while_alarm_is_high(search, options)
         search.polish()
-        replicates = _estimate_errors(search, options)
-        return report(Request(lightcurve, options, everything, epoch, began), search, replicates)
+        spread = find_spread(search, options)
+        return report(Request(lightcurve, options, everything, epoch, began), search, spread)
 
 
 def _find_minimum(problem: Problem, *, options: Options, period: float, epoch: float) -> Search:
@@ -74,21 +73,22 @@ def _find_minimum(problem: Problem, *, options: Options, period: float, epoch: f
 
 
 def _retry_while_alarm_is_high(search: Search, options: Options) -> None:
-    for _ in range(search.effort.retries):
+    """A star that search after search cannot improve is beyond the model, and is left to the alarm."""
+    fruitless = 0
+    for _ in range(3 * search.effort.retries):
         named = search.problem.region.named(search.best.u)
-        if not alarm_is_high(measure(search.problem, named), options.alarm_limit):
+        if fruitless == search.effort.retries or not alarm_is_high(
+            measure(search.problem, named), options.alarm_limit
+        ):
             return
-        search.retry()
-
-
-def _estimate_errors(search: Search, options: Options) -> Floats:
-    u = search.best.u
-    if options.errors == "none":
-        return np.empty((0, len(u)))
-    noise_scale = math.sqrt(search.variance) if options.rescale_errors else 1.0
-    return bootstrap(search.problem, u, noise_scale, options.bootstrap_samples)
+        fruitless += not search.retry()
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache. Call it before forking workers."""
-    solve(EXAMPLE_FILE, Options(period=EXAMPLE_PERIOD, effort="fast", bootstrap_samples=2))
+    lightcurve = read_lightcurve(EXAMPLE_FILE)
+    solve(lightcurve, Options(period=EXAMPLE_PERIOD, effort="fast", errors="none"))
+    points, epoch = points_of(lightcurve)
+    problem = Problem(points, region_for(Options(), EXAMPLE_PERIOD, epoch, points.span, 1), Session.begin(0))
+    rows = np.arange(2.0)[:, None] * np.ones(len(problem.region.lower))
+    problem.walk(rows[0], rows, rows, np.zeros(2), rows.copy())

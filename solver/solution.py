@@ -3,12 +3,16 @@
 Stored solutions are read back through these classes, so a new field needs a default.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Verdict = Literal["good", "inspect", "rejected"]
 Photometry = Literal["mag", "flux"]
+Interval = Annotated[
+    tuple[float, float] | None,
+    Field(exclude_if=lambda bounds: bounds is None, description="Equal-tailed; only with posterior errors."),
+]
 
 
 class _Part(BaseModel):
@@ -27,6 +31,8 @@ class Quantity(_Part):
 
     value: float
     error: float | None = None
+    interval68: Interval = None
+    interval95: Interval = None
 
 
 class Parameter(Quantity):

@@ -1,34 +1,43 @@
 """Errors by the Monte-Carlo bootstrap (section 3 of the paper)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.arrays import Floats
 from solver.fit.coordinates import of_every_band
-from solver.fit.problem import Problem, lowest
+from solver.fit.problem import Fit, Problem, lowest
 from solver.fit.shape import look_of, with_look
+from solver.fit.starts import eclipses_are_ample, other_secondaries, scattered
 from solver.model.parameters import A_P, A_S, ECOSW, R_T
 
-_RATIOS = (0.55, 1.7)
+_RATIOS = (0.6, 1.6)
+_GAIN = 0.03
 
 
-def bootstrap(problem: Problem, u: Floats, noise_scale: float, samples: int) -> Floats:
-    """The solutions, one a row, of synthetic curves: the model at u with fresh noise.
+def bootstrap(problem: Problem, fit: Fit, noise_scale: float, samples: int) -> Floats:
+    """The solutions, one a row, of synthetic curves: the fit's model with fresh noise.
 
-    Each keeps the names that u gives the stars; renaming near-twins would give absurd errors.
+    Each keeps the names that the fit gives the stars; renaming near-twins would give absurd errors.
     """
-    points = problem.points
+    points, u = problem.points, fit.u
     model = points.value - problem.residuals(u) / points.weight
     synthetic = problem.with_points(points)
     starts = [_forgetful_start(u, k) for k in _RATIOS]
+    ample = eclipses_are_ample(problem, fit)
     solutions = np.empty((samples, len(u)))
     for sample in range(samples):
         noise = noise_scale * problem.session.rng.standard_normal(len(points))
-        synthetic.replace_values(model + noise / points.weight)
-        best = lowest([synthetic.descend(start, gain=0.02) for start in starts])
-        # The model that made the data must be beatable, so a fit that is worse has lost its way.
+        synthetic.replace_points(replace(points, value=model + noise / points.weight))
+        # A weak eclipse must be found anew, or its phase would seem far better known than it is.
+        doubts = (
+            [] if ample else [*other_secondaries(synthetic, u, 1)[:2], *scattered(synthetic, u, 2, blur=1.0)]
+        )
+        best = lowest([synthetic.descend(start, gain=_GAIN) for start in starts + doubts])
+        # The model that made the data can always be bettered, so a fit that is worse has lost its way.
         if best.chi2 > noise @ noise:
-            best = lowest([best, synthetic.descend(u, gain=0.02)])
-        solutions[sample] = best.u
+            best = lowest([best, synthetic.descend(u, gain=_GAIN)])
+        solutions[sample] = problem.region.named_like(best.u, u) if doubts else best.u
     return solutions
 
 

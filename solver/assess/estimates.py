@@ -1,32 +1,41 @@
-"""From a fit and its replicates to values with errors."""
+"""From a fit and its spread to values with errors."""
+
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Floats
+from solver.assess.uncertainty import Spread
 from solver.fit.coordinates import band_parameters, decode
-from solver.fit.region import Region
+from solver.fit.problem import Problem
 from solver.model.derived import derive
 from solver.model.parameters import NAMES, T0
 from solver.solution import Parameter, Quantity
 
+_PERCENTILES = (15.865, 84.135, 2.5, 97.5)
+_ZERO_POINT_SAMPLES = 12
+
 
 class Estimates:
-    """Row 0 is the fit, and any other rows are its replicates."""
+    """Works on rows of parameters: the fit, then its rivals, then the samples."""
 
-    def __init__(self, u: Floats, replicates: Floats, region: Region, epoch: float) -> None:
-        self._rows = decode(np.vstack([u, replicates]))
-        self._free, self._epoch = region.lower < region.upper, epoch
+    def __init__(self, problem: Problem, u: Floats, spread: Spread, epoch: float) -> None:
+        self._problem, self._u, self._spread, self._epoch = problem, u, spread, epoch
+        self._rows = decode(np.vstack([u, spread.rivals, spread.samples]))
 
     def parameters(self, band: int, held: dict[str, float]) -> dict[str, Parameter]:
-        """`held` has the caller's fixed values, which are reported as given and not as rounded on the way."""
-        rows, free = band_parameters(self._rows, band), band_parameters(self._free, band)
-        values, errors = rows[0].tolist(), _errors(rows - rows[0])
+        """`held` has the caller's fixed values, which are reported as given, not as rounded on the way."""
+        rows, region = band_parameters(self._rows, band), self._problem.region
+        free = band_parameters(region.lower < region.upper, band)
+        values = rows[0].copy()
         values[T0] += self._epoch
         return {
-            name: Parameter(value=values[n], error=errors[n])
-            if free[n]
-            else Parameter(value=held.get(name, values[n]), fixed=True)
-            for n, name in enumerate(NAMES)
+            name: Parameter(**fields)
+            if is_free
+            else Parameter(value=held.get(name, fields["value"]), fixed=True)
+            for name, is_free, fields in zip(
+                NAMES, free, self._summarise(values, rows - rows[0]), strict=True
+            )
         }
 
     def derived(self) -> dict[str, Quantity]:
@@ -34,14 +43,34 @@ class Estimates:
         rows = np.column_stack(list(quantities.values()))
         offsets, omega = rows - rows[0], list(quantities).index("omega")
         offsets[:, omega] = (offsets[:, omega] + 180) % 360 - 180
-        return {
-            name: Quantity(value=value, error=error)
-            for name, value, error in zip(quantities, rows[0].tolist(), _errors(offsets), strict=True)
-        }
+        summaries = self._summarise(rows[0], offsets)
+        return {name: Quantity(**fields) for name, fields in zip(quantities, summaries, strict=True)}
 
+    def zero_point(self, band: int) -> Quantity:
+        """It moves with the other parameters, and has the error of a mean besides."""
+        problem, samples = self._problem, self._spread.samples
+        value = problem.zero_point(self._u, band)
+        if not len(samples):
+            return Quantity(value=value)
+        some = samples[:: max(1, len(samples) // _ZERO_POINT_SAMPLES)]
+        offsets = np.array([problem.zero_point(u, band) for u in some]) - value
+        weight = problem.points.weight[problem.points.band == band]
+        variance = np.mean(offsets**2) + self._spread.noise_scale**2 / (weight @ weight)
+        return Quantity(value=value, error=float(np.sqrt(variance)))
 
-def _errors(offsets: Floats) -> list[float | None]:
-    """The scatter about the fit, not about the replicates' mean, so that a bias counts as error too."""
-    if len(offsets) == 1:
-        return [None] * offsets.shape[1]
-    return list(np.sqrt(np.mean(offsets[1:] ** 2, axis=0)).tolist())
+    def _summarise(self, values: Floats, offsets: Floats) -> list[dict[str, Any]]:
+        spread = self._spread
+        rivals, samples = np.split(offsets[1:], [len(spread.rivals)])
+        columns = {"value": values}
+        if len(samples):
+            # About the fit, not about the samples' mean, so that a bias counts as error too.
+            columns["error"] = np.sqrt(np.mean(samples**2, axis=0))
+        if spread.r_hat is not None:
+            bounds = (values + np.percentile(samples, _PERCENTILES, axis=0)).T
+            columns |= {"interval68": bounds[:, :2], "interval95": bounds[:, 2:]}
+        elif len(samples) and len(rivals):
+            # A few bootstrap fits can miss a rival that is only n σ worse, so put it within n + 1 errors.
+            reach = np.abs(rivals) / (spread.rival_sigmas[:, None] + 1)
+            columns["error"] = np.maximum(columns["error"], reach.max(axis=0))
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]

@@ -8,6 +8,7 @@ from solver.arrays import Floats, Mask
 from solver.assess.quality import phases
 from solver.compiled import allocate
 from solver.fit.coordinates import band_parameters, decode
+from solver.fit.dips import SCORE, find_dips
 from solver.fit.noise import robust_sigma
 from solver.fit.points import runs
 from solver.fit.problem import Problem
@@ -36,6 +37,8 @@ class Evidence:
     four_harmonics: float
     one_hump: bool  # whether the first harmonic rules the curve
     scatter_ratio: float  # the variance between neighbouring residuals in eclipse, over that outside
+    faint_skew: float  # of the residuals that were used; positive when the long tail is on the faint side
+    stray_dip: float  # the χ² of the best dip among the residuals, in units of the noise's variance
     points_in_eclipse: int
     faint_outliers: int
 
@@ -77,6 +80,8 @@ def gather(everything: Problem, used: Mask, u: Floats) -> Evidence:
         four_harmonics=(sum(misfit for misfit, _ in four) - chi2) / variance,
         one_hump=bool(np.hypot(*amplitudes[1:3]) > 1.5 * np.hypot(*amplitudes[3:5])),
         scatter_ratio=_scatter_ratio(residuals, phase, plain),
+        faint_skew=_skewness(faintness[used]),
+        stray_dip=_stray_dip(faintness / np.sqrt(variance), phase),
         points_in_eclipse=int((plain & used).sum()),
         faint_outliers=int((~used & (faintness > 0)).sum()),
     )
@@ -122,3 +127,18 @@ def _scatter_ratio(residuals: Floats, phase: Floats, in_eclipse: Mask) -> float:
     cap = 3 * max(robust_sigma(jumps[~inside]), 1e-3)
     squares = np.minimum(jumps * jumps, cap * cap)
     return float(squares[inside].mean() / max(squares[~inside].mean(), 1e-6))
+
+
+def _skewness(residuals: Floats) -> float:
+    """Capped, so that the odd wild point counts for little."""
+    cap = 3.5 * np.sqrt(np.mean(residuals * residuals))
+    capped = np.clip(residuals, -cap, cap)
+    capped -= capped.mean()
+    squares = capped * capped
+    return float(np.mean(squares * capped) / max(float(np.mean(squares)), 1e-6) ** 1.5)
+
+
+def _stray_dip(faintness: Floats, phase: Floats) -> float:
+    """Rejected points count too, but so capped that one alone makes no dip."""
+    capped = np.clip(faintness, -4.5, 4.5)
+    return float(find_dips(phase, capped, np.ones(len(phase)), np.ones(1), 1)[0, 0, SCORE])

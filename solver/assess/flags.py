@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from solver.arrays import Floats
 from solver.assess.evidence import Evidence
+from solver.assess.posterior import CONVERGED
 from solver.assess.quality import alarm_is_high
+from solver.assess.uncertainty import Spread
 from solver.fit.coordinates import decode, name_of
 from solver.fit.region import Region
 from solver.model.parameters import ECOSW, ESINW, MAX_ECCENTRICITY, R_T, ROCHE_LIMIT, K
@@ -16,10 +18,11 @@ from solver.solution import FitQuality, Flag, Verdict
 
 # In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about 30.
 _SURE_ECLIPSES, _SURE_SECOND_ECLIPSE = 50.0, 20.0
+_SURE_STRAY_DIP = 26.0  # white noise passes it about once in a thousand curves
 _FEWEST_IN_ECLIPSE = 4
 _WIDEST_GAP = 0.2
 _MANY_OUTLIERS = 0.05
-_VAGUE_K = 0.15
+_VAGUE_K, _OTHER_LOG_K = 0.15, 0.2
 _SEVERITY: tuple[Verdict, ...] = ("good", "inspect", "rejected")
 
 
@@ -42,7 +45,7 @@ class Case:
     evidence: Evidence
     n_outliers: int
     k_error: float | None
-    rival_k: float | None  # of another minimum that fits about as well
+    spread: Spread
 
 
 def judge(findings: list[Finding]) -> tuple[Verdict, list[Flag]]:
@@ -56,7 +59,7 @@ def examine(case: Case) -> list[Finding]:
     if absence := _no_eclipse(case):
         # The finer flags would only describe a model of something that is not there.
         return [absence, *_alarm(case), *_outliers(case)]
-    checks = (_alarm, _roche, _bounds, _secondary, _coverage, _smear, _outliers, _ratio_of_radii)
+    checks = (_alarm, _roche, _bounds, _secondary, _coverage, _smear, _outliers, _sampler, _ratio_of_radii)
     return [finding for check in checks for finding in check(case)]
 
 
@@ -159,6 +162,21 @@ def _smear(case: Case) -> Iterator[Finding]:
             f"Points scatter {math.sqrt(ratio):.1f} times as much in eclipse as outside, as when unlike "
             "eclipses are folded together or the period drifts. Try twice the period, and check its digits.",
         )
+    elif _eclipses_are_left_over(case):
+        yield Finding(
+            "inspect",
+            "period_ambiguous",
+            "Faint points lie where the model has no eclipse, as when the period is an alias or a multiple "
+            "of the true one. Look at the folded residuals, and check the period.",
+        )
+
+
+def _eclipses_are_left_over(case: Case) -> bool:
+    """Scattered over all phases, or gathered at one. The skewness of n Gaussian values is 0 ± √(6/n)."""
+    evidence = case.evidence
+    scattered = evidence.faint_skew > max(0.45, 4 * math.sqrt(6 / case.quality.n_points))
+    # With a high alarm, a dip is more likely one of the model's faults.
+    return scattered or (evidence.stray_dip > _SURE_STRAY_DIP and not alarm_is_high(case.quality, None))
 
 
 def _outliers(case: Case) -> Iterator[Finding]:
@@ -173,10 +191,22 @@ def _outliers(case: Case) -> Iterator[Finding]:
         )
 
 
+def _sampler(case: Case) -> Iterator[Finding]:
+    if case.spread.r_hat is not None and not case.spread.r_hat <= CONVERGED:
+        yield Finding(
+            "inspect",
+            "posterior_not_converged",
+            f"The sampler's chains disagree (R̂ = {case.spread.r_hat:.2f}), so the errors and intervals may "
+            "be too narrow. Refit with `effort` thorough, or hold what the data leave open with `fixed`.",
+        )
+
+
 def _ratio_of_radii(case: Case) -> Iterator[Finding]:
     k = math.exp(case.u[K])
-    if case.rival_k is not None:
-        doubt = f"k = {case.rival_k:.2f} fits about as well as k = {k:.2f}"
+    others = case.spread.rivals[case.spread.rival_sigmas < 2, K]
+    others = others[abs(others - case.u[K]) > _OTHER_LOG_K]
+    if len(others):
+        doubt = f"k = {math.exp(others[0]):.2f} fits about as well as k = {k:.2f}"
     elif case.k_error is not None and case.k_error > _VAGUE_K * k:
         doubt = f"k is {k:.2f} ± {case.k_error:.2f}"
     else:

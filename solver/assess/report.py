@@ -6,23 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats
 from solver.assess.estimates import Estimates
 from solver.assess.evidence import gather
 from solver.assess.flags import Case, examine, judge
 from solver.assess.quality import measure
+from solver.assess.uncertainty import Spread
 from solver.fit.coordinates import decode
 from solver.fit.guess import Step
 from solver.fit.problem import Problem
 from solver.fit.search import Search
 from solver.lightcurve import Lightcurve
-from solver.model.parameters import LIGHT, NAMES, T0, K
+from solver.model.parameters import LIGHT, NAMES, T0
 from solver.options import Options
-from solver.solution import Band, Quantity, Solution, Stage
+from solver.solution import Band, Solution, Stage
 from solver.version import VERSION
-
-# Another minimum within 2σ of the best, with k a fifth away, is a rival.
-_RIVAL_CHI2, _RIVAL_LOG_K = 4.0, 0.2
 
 
 @dataclass(frozen=True)
@@ -36,12 +33,12 @@ class Request:
     began: float  # on the clock of process time
 
 
-def report(request: Request, search: Search, replicates: Floats) -> Solution:
+def report(request: Request, search: Search, spread: Spread) -> Solution:
     problem, u = search.problem, search.best.u
     everything, options = request.everything, request.options
     used = np.isin(everything.points.source, problem.points.source, kind="table")
     quality = measure(problem, u)
-    estimates = Estimates(u, replicates, problem.region, request.epoch)
+    estimates = Estimates(problem, u, spread, request.epoch)
     parameters = estimates.parameters(0, options.fixed or {})
     case = Case(
         u=u,
@@ -51,11 +48,11 @@ def report(request: Request, search: Search, replicates: Floats) -> Solution:
         evidence=gather(everything, used, u),
         n_outliers=int((~used).sum()),
         k_error=parameters["k"].error,
-        rival_k=_rival_k(search),
+        spread=spread,
     )
     verdict, flags = judge(examine(case))
     band = Band(
-        zero_point=Quantity(value=problem.zero_point(u, 0)),
+        zero_point=estimates.zero_point(0),
         parameters={name: parameters[name] for name in LIGHT},
         fit=quality,
     )
@@ -72,14 +69,6 @@ def report(request: Request, search: Search, replicates: Floats) -> Solution:
         cpu_seconds=time.process_time() - request.began,
         solver_version=VERSION,
     )
-
-
-def _rival_k(search: Search) -> float | None:
-    best = search.best
-    for chi2, u in search.minima:
-        if chi2 < best.chi2 + _RIVAL_CHI2 * search.variance and abs(u[K] - best.u[K]) > _RIVAL_LOG_K:
-            return math.exp(u[K])
-    return None
 
 
 def _stage(step: Step, epoch: float) -> Stage:

@@ -10,6 +10,8 @@ from solver.compiled import inner, kernel
 
 BINS = 400
 _WIDTHS = np.array([2, 3, 5, 8, 12, 18, 27, 40, 60, 90])
+# A V-shaped eclipse is wider and deeper than the box that best fits it.
+HALF_DURATION_PER_WIDTH, DEPTH_PER_BOX = 0.85, 1.35
 SCORE, PHASE, WIDTH, DEPTH = range(4)
 
 

@@ -8,12 +8,16 @@ class Effort:
     primaries: int  # candidates for the primary eclipse that the first guess carries forward
     secondaries: int  # and for the secondary, with each
     ratios: tuple[float, ...]  # values of k from which the valley is entered
+    patience: int  # fruitless rounds of random starts before a sparse curve is left alone
     annealing_moves: int
-    retries: int  # further searches while the alarm is high
+    retries: int  # fruitless further searches while the alarm is high
+    posterior_models: int  # the most that the sampler may compute
 
 
 EFFORTS = {
-    "fast": Effort(1, 2, (0.5, 0.9, 1.8), 20, 1),
-    "normal": Effort(2, 3, (0.2, 0.45, 0.75, 1.3, 2.2, 5.0), 80, 3),
-    "thorough": Effort(4, 5, (0.12, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0, 1.25, 1.7, 2.2, 3.3, 5.0, 8.0), 600, 10),
+    "fast": Effort(1, 2, (0.5, 0.9, 1.8), 1, 20, 1, 25_000),
+    "normal": Effort(2, 3, (0.25, 0.5, 0.8, 1.3, 2.2, 6.0), 3, 80, 2, 110_000),
+    "thorough": Effort(
+        4, 5, (0.12, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0, 1.25, 1.7, 2.2, 3.3, 5.0, 8.0), 10, 600, 10, 400_000
+    ),
 }

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.fit.coordinates import of_every_band
-from solver.fit.dips import SCORE, Dip, find_dips, phase_difference
+from solver.fit.dips import DEPTH_PER_BOX, HALF_DURATION_PER_WIDTH, SCORE, Dip, find_dips, phase_difference
 from solver.fit.effort import Effort
 from solver.fit.noise import scatter
 from solver.fit.problem import Fit, Problem, lowest
@@ -18,8 +18,6 @@ from solver.model.parameters import A_P, A_S, CONSTANTS, ECOSW, ESINW, J_S, NAME
 
 # Trial periods, by how far each drifts from the given one over the whole lightcurve, in cycles.
 _DRIFT, _DRIFT_STEP = 0.1, 0.008
-# A V-shaped eclipse is wider and deeper than the box that best fits it.
-_HALF_DURATION_PER_WIDTH, _DEPTH_PER_BOX = 0.85, 1.35
 # Scores, in units of the noise's variance, within which a rival to the best dip is worth following.
 _RIVAL_MARGIN = 30.0
 
@@ -41,7 +39,7 @@ class Guess:
 
 def first_guesses(problem: Problem, period: float, t0: float | None, effort: Effort) -> list[Guess]:
     """A guess for each plausible pair of eclipses, best first. t0 is the caller's epoch, if there is one."""
-    dimming, weight = problem.points.dimming()
+    dimming, weight = problem.points.dimming
     guesses = []
     for u, dip in _find_primaries(problem, dimming, weight, period, t0, effort):
         first = Step("primary_epoch", (T0,), u)
@@ -118,23 +116,19 @@ def _blank(problem: Problem, period: float, phase: float) -> Floats:
 
 def _fit_primary(problem: Problem, u: Floats, dip: Dip) -> Floats:
     """Step 2: r_t, k, x and t0 from the points in and beside the primary eclipse."""
-    distance = np.abs(_phases(problem, u))
+    distance = np.abs(problem.phases(u))
     enough = np.partition(distance, 15)[15]
     nearby = problem.with_points(problem.points[distance <= max(min(2.5 * dip.width, 0.25), 0.04, enough)])
-    depth = min(_DEPTH_PER_BOX * dip.depth, 0.95)
+    deepest = nearby.points.dimming[0].max()
     # The secondary is yet unknown; this much of one leaves room for the primary's depth.
     looks = [
-        Look(depth, min(depth, 1 - depth) / 2, stretch * _HALF_DURATION_PER_WIDTH * dip.width, 0.5)
-        for stretch in (0.7, 1.0, 1.5, 2.2)
+        Look(depth, min(depth, 1 - depth) / 2, stretch * HALF_DURATION_PER_WIDTH * dip.width, 0.5)
+        for depth in np.minimum([DEPTH_PER_BOX * dip.depth, deepest], 0.95)
+        for stretch in (0.7, 1.0, 1.5, 2.2, 3.2)
     ]
-    start = lowest([nearby.evaluate(with_look(u, look, k, 0.0)) for look in looks for k in (0.6, 1.0)]).u
+    start = lowest([nearby.evaluate(with_look(u, look, 1.0, 0.0)) for look in looks]).u
     region = problem.region.freeing_only((T0, R_T, K, X), start)
     return nearby.descend(start, iterations=8, gain=0.5, region=region).u
-
-
-def _phases(problem: Problem, u: Floats) -> Floats:
-    turns = (problem.points.time - u[T0]) / u[PERIOD]
-    return np.asarray(turns - np.rint(turns))
 
 
 def _find_secondaries(
@@ -142,20 +136,19 @@ def _find_secondaries(
 ) -> Iterator[tuple[Look, Fit]]:
     """Step 3: ecosw, from each dip that could be the secondary eclipse."""
     primary = look_of(u)
-    phases = _phases(problem, u)
+    phases = problem.phases(u)
     outside = np.abs(phases) > min(1.1 * primary.half_duration, 0.2)
     dips = [Dip(0.0, 0.5, 0.0, 0.0)]
     if outside.sum() > 3:
         found = find_dips(phases[outside], dimming[outside], weight[outside], np.ones(1), effort.secondaries)
         dips = [Dip(*dip) for dip in found[0]]
         margin = _RIVAL_MARGIN * scatter(dimming, weight, phases) ** 2
-        clear = dips[0].score > margin + dips[-1].score
         dips = [dip for dip in dips if dip.score >= dips[0].score - margin]
-        # Most orbits are circular, so a faint secondary is looked for at phase 0.5 whatever the noise shows.
-        if not clear and all(phase_difference(dip.phase, 0.5) > primary.half_duration / 2 for dip in dips):
-            dips.append(Dip(0.0, 0.5, 0.0, 0.1 * dips[0].depth))
+        # Most orbits are circular, so phase 0.5 is tried whatever else the curve shows.
+        if all(phase_difference(dip.phase, 0.5) > primary.half_duration / 2 for dip in dips):
+            dips.append(Dip(0.0, 0.5, 0.0, 0.3 * dips[0].depth))
     for dip in dips:
-        look = primary._replace(secondary_depth=_DEPTH_PER_BOX * dip.depth, secondary_phase=dip.phase)
+        look = primary._replace(secondary_depth=DEPTH_PER_BOX * dip.depth, secondary_phase=dip.phase)
         start = with_look(u, look, math.exp(u[K]), 0.0)
         region = problem.region.freeing_only((ECOSW,), start)
         fit = problem.descend(start, iterations=2, gain=1.0, region=region)

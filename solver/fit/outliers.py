@@ -82,7 +82,7 @@ def _strays(deviation: Floats, order: Integers, clip_sigma: float, company: int)
 
 def _rests_on_spike(problem: Problem, u: Floats, order: Integers, clip_sigma: float) -> bool:
     """Whether a lone faint point between two ordinary ones may have been taken for an eclipse."""
-    dimming, weight = problem.points.dimming()
+    dimming, weight = problem.points.dimming
     noise = max(robust_sigma(problem.residuals(u)), _LEAST_SCALE)
     return bool((_strays(dimming * weight / noise, order, _MISLEADING * clip_sigma, 2) & (dimming > 0)).any())
 
@@ -90,7 +90,7 @@ def _rests_on_spike(problem: Problem, u: Floats, order: Integers, clip_sigma: fl
 def _suspects(problem: Problem, period: float, clip_sigma: float) -> list[Mask]:
     """With no model: the points that stand out alone, and then those that stand out alone or in pairs."""
     time = problem.points.time
-    dimming, weight = problem.points.dimming()
+    dimming, weight = problem.points.dimming
     noise = max(scatter(dimming, weight, time / period), _LEAST_SCALE)
     # Tamed like this, a wild point counts for no more than a real one in choosing the period.
     limit = clip_sigma * noise / weight

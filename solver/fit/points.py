@@ -1,6 +1,7 @@
 """A lightcurve as the fit sees it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -40,10 +41,11 @@ class Points:
     def n_bands(self) -> int:
         return int(self.band.max()) + 1
 
-    @property
+    @cached_property
     def span(self) -> float:
         return float(self.time.max() - self.time.min())
 
+    @cached_property
     def dimming(self) -> tuple[Floats, Floats]:
         """The share of each segment's usual light that is missing at each point, and 1/σ of that."""
         dimming, weight = np.empty(len(self)), np.empty(len(self))

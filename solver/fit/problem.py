@@ -12,8 +12,10 @@ from solver.compiled import allocate
 from solver.fit.annealing import anneal
 from solver.fit.marquardt import descend
 from solver.fit.memory import Block, Work
+from solver.fit.metropolis import walk
 from solver.fit.points import Points, runs
 from solver.fit.region import Region
+from solver.model.parameters import PERIOD, T0
 from solver.model.scratch import BLOCK, LANES
 
 
@@ -67,9 +69,10 @@ class Problem:
     def with_points(self, points: Points) -> "Problem":
         return Problem(points, self.region, self.session)
 
-    def replace_values(self, values: Floats) -> None:
-        """Fit these values from now on; `points` keeps the original ones."""
-        self._fields["value"][self._filled] = values
+    def replace_points(self, points: Points) -> None:
+        """Fit these from now on. They must differ from the present ones only in their values."""
+        self.points = points
+        self._fields["value"][self._filled] = points.value
 
     def descend(
         self, start: Floats, *, iterations: int = 60, gain: float = 0.01, region: Region | None = None
@@ -88,6 +91,11 @@ class Problem:
         """In units of the quoted errors."""
         self.evaluate(u)
         return cast(Floats, self._fields["residual"][self._filled])
+
+    def phases(self, u: Floats) -> Floats:
+        """From −0.5 to 0.5."""
+        turns = (self.points.time - u[T0]) / u[PERIOD]
+        return np.asarray(turns - np.rint(turns))
 
     def zero_point(self, u: Floats, band: int) -> float:
         """The magnitude or flux at which the model's light is 1."""
@@ -118,3 +126,8 @@ class Problem:
         noise = temperature[:, None] * rng.exponential(size=(moves, size + 3))
         anneal(simplex, heights, noise, self.blocks, self.region.space, self.session.work)
         return self.descend(simplex[heights.argmin()])
+
+    def walk(self, start: Floats, valley: Floats, steps: Floats, allowance: Floats, path: Floats) -> int:
+        """One stretch of a Markov chain; see `metropolis.walk`."""
+        self.session.checkpoint()
+        return walk(start, valley, steps, allowance, path, self.blocks, self.region.space, self.session.work)

@@ -87,6 +87,13 @@ class Region:
         """With the star of higher surface brightness as the primary, at the epoch nearest time 0."""
         return exchanged(u) if u[J_S] > 0 and self.allows_exchange else self.at_epoch(u)
 
+    def named_like(self, u: Floats, model: Floats) -> Floats:
+        """With whichever naming, and in whichever cycle, puts t0 nearest that of `model`."""
+        choices = [u.copy(), exchanged(u)] if self.allows_exchange else [u.copy()]
+        for choice in choices:
+            choice[T0] = model[T0] + math.remainder(choice[T0] - model[T0], choice[PERIOD])
+        return min(choices, key=lambda choice: abs(choice[T0] - model[T0]))
+
     def at_epoch(self, u: Floats) -> Floats:
         """With t0 moved by whole periods to lie nearest time 0, or nearest the middle of its bounds."""
         middle = 0.0 if math.isinf(self.upper[T0]) else (self.lower[T0] + self.upper[T0]) / 2

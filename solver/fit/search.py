@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from solver.arrays import Floats
-from solver.fit.coordinates import encode, exchanged, of_every_band
+from solver.fit.coordinates import encode, of_every_band
 from solver.fit.effort import Effort
 from solver.fit.guess import Step, every_parameter, first_guesses
 from solver.fit.problem import Fit, Problem, lowest
-from solver.fit.shape import look_of, with_look
+from solver.fit.shape import look_of
+from solver.fit.starts import along_valley, eclipses_are_ample, other_secondaries, scattered
 from solver.model.parameters import ESINW, J_S, NAMES, PERIOD, K, X
 
-# Rounds of a race: the iterations given to each runner, and how far behind in scaled χ² it may then be.
-_HEATS = ((4, 60.0), (8, 15.0), (60, math.inf))
+# Rounds of a race: the iterations given to each runner; how far behind in scaled χ² it may then be; and how
+# many go on regardless, since a slow starter may yet win.
+_HEATS = ((5, 60.0, 4), (8, 15.0, 2), (60, math.inf, 1))
 _RIVAL_GUESS = 25.0
 _ANNEALING_HEAT = 10.0
 
@@ -52,20 +52,18 @@ class Search:
 
     def refine(self) -> None:
         """Enter the valley of each good guess at several places, and anneal the winner."""
-        limit = self.best.chi2 + _RIVAL_GUESS * self.variance
-        rivals = self._distinct(fit for fit in self.minima if fit.chi2 <= limit)
-        self.minima = self._race([start for fit in rivals for start in (fit.u, *self._along_valley(fit.u))])
+        self._restart_from_rivals()
+        if not eclipses_are_ample(self.problem, self.best):
+            self._explore()
         self._record("restarts", self.best)
         self._anneal(self.best, _ANNEALING_HEAT)
         self._record("annealing", self.best)
 
     def retry(self) -> bool:
-        """Search again from other guesses near the best one, and say whether that found a better fit."""
-        before, rng = self.best, self.problem.session.rng
-        u = self._deeper_first(before.u)
-        look = look_of(u)
-        ratios, esinws = np.exp(rng.uniform(-2.3, 2.3, 4)), np.clip(rng.normal(0, 0.25, 4), -0.8, 0.8)
-        found = self._race([with_look(u, look, k, esinw) for k, esinw in zip(ratios, esinws, strict=True)])
+        """Search again from other guesses, and say whether that found a better fit."""
+        before = self.best
+        found = self._race(scattered(self.problem, before.u, 6, blur=0.0))
+        found += self._race(other_secondaries(self.problem, before.u, 1))
         self.minima += found
         self._anneal(lowest(found), 5 * _ANNEALING_HEAT)
         self._record("retry", self.best)
@@ -79,8 +77,7 @@ class Search:
 
     def move_to(self, problem: Problem) -> None:
         """Carry the good minima over to other points."""
-        limit = self.best.chi2 + _RIVAL_GUESS * self.variance
-        starts = [fit.u for fit in self._distinct(self.minima) if fit.chi2 <= limit]
+        starts = self._rivals()[:4]
         self.problem = problem
         self.minima = self._race(starts)
 
@@ -93,30 +90,41 @@ class Search:
     def _record(self, name: str, fit: Fit) -> None:
         self.steps.append(Step(name, every_parameter(self.problem), fit.u, fit.chi2))
 
-    def _deeper_first(self, u: Floats) -> Floats:
-        """The look is measured on the primary eclipse, so that had better be the plainer one."""
-        look = look_of(u)
-        return (
-            exchanged(u)
-            if look.secondary_depth > look.primary_depth and self.problem.region.allows_exchange
-            else u
+    def _rivals(self) -> list[Floats]:
+        limit = self.best.chi2 + _RIVAL_GUESS * self.variance
+        return [fit.u for fit in self._distinct(fit for fit in self.minima if fit.chi2 <= limit)]
+
+    def _restart_from_rivals(self) -> None:
+        rivals, ratios = self._rivals(), self.effort.ratios
+        self.minima = self._race(
+            rivals + [start for u in rivals for start in along_valley(self.problem, u, ratios)]
         )
 
-    def _along_valley(self, u: Floats) -> list[Floats]:
-        u = self._deeper_first(u)
-        look = look_of(u)
-        starts = []
-        for k in self.effort.ratios:
-            options = [with_look(u, look, k, esinw) for esinw in (u[ESINW], 0.0, -u[ESINW])]
-            starts.append(lowest([self.problem.evaluate(option) for option in options]).u)
-        return starts
+    def _explore(self) -> None:
+        """With few points in eclipse, χ² has a minimum for each way of threading the model through them."""
+        fruitless = 0
+        for _ in range(4 * self.effort.patience):
+            before = self.best
+            if not fruitless:
+                self.minima += self._race(
+                    other_secondaries(self.problem, before.u, self.effort.secondaries + 2)
+                )
+            for u in self._rivals()[:2]:
+                self.minima += self._race(scattered(self.problem, u, 12, blur=1.0))
+            fruitless = 0 if self.best.chi2 < before.chi2 - 0.5 * self.variance else fruitless + 1
+            if fruitless == self.effort.patience:
+                break
+        self.minima += self._race(along_valley(self.problem, self.best.u, self.effort.ratios))
 
     def _race(self, starts: list[Floats]) -> list[Fit]:
         """Descend from every start, dropping those that fall far behind or join another."""
-        for iterations, lag in _HEATS:
-            fits = [self.problem.descend(start, iterations=iterations, gain=0.02) for start in starts]
-            limit = lowest(fits).chi2 * (1 + lag / self.problem.dof)
-            fits = self._distinct(fit for fit in fits if not fit.chi2 > limit)
+        fits: list[Fit] = []
+        for iterations, lag, seeded in _HEATS if starts else ():
+            fits = self._distinct(
+                self.problem.descend(start, iterations=iterations, gain=0.02) for start in starts
+            )
+            limit = fits[0].chi2 * (1 + lag / self.problem.dof)
+            fits = [fit for rank, fit in enumerate(fits) if rank < seeded or fit.chi2 <= limit]
             starts = [fit.u for fit in fits]
         return fits
 

@@ -1,0 +1,95 @@
+"""Seeded populations of simulated binaries, for the benchmarks and the tests of quality."""
+
+import math
+import multiprocessing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver import Lightcurve, model_magnitudes
+from solver.model.coefficients import secondary_phase
+from solver.pipeline import warm_up
+from solver.simulate import simulate, survey_times
+
+ELEMENTS = ("t0", "period", "r_t", "k", "x", "ecosw", "esinw", "j_s")
+
+
+@dataclass(frozen=True)
+class Star:
+    truth: dict
+    lightcurve: Lightcurve
+    period: float  # as a catalogue would list it
+
+    def true_chi2(self):
+        curve = self.lightcurve
+        left = curve.value - model_magnitudes(curve.time, self.truth)
+        left -= np.average(left, weights=curve.error**-2)
+        return float(((left / curve.error) ** 2).sum())
+
+    def truth_named_like(self, solution):
+        """The true elements with the solution's names for the stars, and in its cycle."""
+        truth, t0 = dict(self.truth), solution.parameters["t0"].value
+        period, lag = truth["period"], secondary_phase(truth["ecosw"], truth["esinw"]) * truth["period"]
+        if abs(math.remainder(t0 - truth["t0"] - lag, period)) < abs(
+            math.remainder(t0 - truth["t0"], period)
+        ):
+            truth["t0"] += lag
+            truth["x"] *= (1 + truth["esinw"]) / (1 - truth["esinw"])
+            truth |= {name: 1 / truth[name] for name in ("k", "j_s")}
+            truth |= {name: -truth[name] for name in ("ecosw", "esinw")}
+        return truth | {"t0": t0 - math.remainder(t0 - truth["t0"], period)}
+
+
+def survey_star(seed, *, points=None, noise=None, **changes):
+    """Like the detached binaries that OGLE-II found in the LMC: wide eclipses, and nearly circular orbits."""
+    rng = np.random.default_rng([1, seed])
+    elements = _orbit(rng, period=10 ** rng.uniform(0.05, 0.9), e=min(rng.exponential(0.04), 0.2))
+    elements |= {"r_t": rng.uniform(0.22, 0.5), "k": rng.uniform(0.5, 1), "x": rng.uniform(0.02, 0.6)}
+    elements |= {"j_s": rng.uniform(0.55, 1)} | changes
+    usual_points, usual_noise = rng.integers(280, 480), 10 ** rng.uniform(-2, -1.3)
+    return _observe(rng, elements, points or usual_points, noise or usual_noise, drift=0.005)
+
+
+def hard_star(seed):
+    """Narrow, shallow or missing eclipses, an eccentric orbit, and a period that is a little off."""
+    rng = np.random.default_rng([2, seed])
+    while True:
+        e = rng.uniform(0, 0.7)
+        elements = _orbit(rng, period=10 ** rng.uniform(0.2, 1.3), e=e)
+        elements |= {"r_t": min(10 ** rng.uniform(-1.25, -0.45), 0.55 * (1 - e)), "x": rng.uniform(0, 0.85)}
+        elements |= {"k": 10 ** rng.uniform(-0.5, 0.4), "j_s": rng.uniform(0.08, 1)}
+        star = _observe(rng, elements, rng.integers(200, 480), 10 ** rng.uniform(-2, -1.4), drift=0.015)
+        # Only stars that a survey would have noticed.
+        model = model_magnitudes(star.lightcurve.time, elements)
+        if (model - np.median(model) > 4 * star.lightcurve.error).sum() >= 5:
+            return star
+
+
+def with_wild_points(star, seed, share=0.03):
+    """The star with some points thrown 8 to 60 errors either way, and the positions of those."""
+    rng, curve = np.random.default_rng([3, seed]), star.lightcurve
+    wild = np.sort(rng.choice(len(curve), round(share * len(curve)), replace=False))
+    value = curve.value.copy()
+    value[wild] += rng.choice([-1, 1], len(wild)) * rng.uniform(8, 60, len(wild)) * curve.error[wild]
+    return replace(star, lightcurve=replace(curve, value=value)), wild
+
+
+def on_every_core(function, items):
+    warm_up()
+    with multiprocessing.get_context("fork").Pool() as pool:
+        return pool.map(function, items, chunksize=4)
+
+
+def _orbit(rng, period, e):
+    omega = rng.uniform(0, 2 * math.pi)
+    orbit = {"t0": 2451200 + period * rng.random(), "period": period}
+    orbit |= {"ecosw": e * math.cos(omega), "esinw": e * math.sin(omega)}
+    return orbit | {"a_p": rng.random(), "a_s": rng.random()}
+
+
+def _observe(rng, elements, points, noise, drift):
+    """The listed period is wrong by about `drift` cycles over the whole lightcurve."""
+    times = survey_times(points, seed=rng.integers(2**32))
+    lightcurve = simulate(elements, times, noise=noise, seed=rng.integers(2**32))
+    period = elements["period"]
+    return Star(elements, lightcurve, period * (1 + rng.normal(0, drift) * period / np.ptp(times)))

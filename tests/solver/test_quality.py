@@ -1,0 +1,126 @@
+"""Small, seeded versions of the checks in benchmarks/."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+from benchmarks import robustness
+from benchmarks.paper.sample import Sample, solve_star
+from benchmarks.population import ELEMENTS, hard_star, survey_star
+from solver import solve
+from solver.assess.posterior import split_r_hat
+from solver.fit.effort import EFFORTS
+from tests.support.binaries import DETACHED, PERIOD, codes, observe, sigmas_off, with_values
+
+
+def shares(trial, count):
+    results = [trial(seed) for seed in range(count)]
+    return {figure: np.mean([result[figure] for result in results]) for figure in results[0]}
+
+
+def test_hard_stars_fit_at_least_as_well_as_the_truth():
+    for star in map(hard_star, range(40)):
+        solution = solve(star.lightcurve, {"period": star.period, "errors": "none", "clip_sigma": None})
+        assert solution.fit.chi2 <= star.true_chi2()
+
+
+@pytest.mark.parametrize(("errors", "count"), [("bootstrap", 80), ("posterior", 25)])
+def test_errors_cover_the_truth(errors, count):
+    sample = Sample(*zip(*(solve_star(seed, {"errors": errors}, {}) for seed in range(count)), strict=True))
+    assert 0.58 < np.mean([sample.coverage(name, 68) for name in ELEMENTS]) < 0.78
+    assert np.mean([sample.coverage(name, 95) for name in ELEMENTS]) > 0.89
+    assert np.mean([solution.verdict == "good" for solution in sample.solutions]) >= 0.88
+
+
+def test_the_posterior_spans_k_and_its_inverse():
+    solution = solve(observe(k=0.7, x=0.55, noise=0.02), {"period": PERIOD, "errors": "posterior"})
+    k = solution.parameters["k"]
+    assert k.interval95[0] < k.interval68[0] < k.interval68[1] < k.interval95[1]
+    assert k.interval95[0] < 0.7
+    assert k.interval95[1] > 1.2
+    assert solution.derived["inclination"].interval68 is not None
+    assert (solution.verdict, codes(solution)) == ("good", {"k_degenerate"})
+
+
+def test_a_sampler_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr("solver.assess.posterior._STEPS_A_ROUND", 40)
+    monkeypatch.setitem(EFFORTS, "fast", replace(EFFORTS["fast"], posterior_models=1))
+    solution = solve(observe(), {"period": PERIOD, "errors": "posterior", "effort": "fast"})
+    assert "posterior_not_converged" in codes(solution)
+
+
+def test_r_hat_tells_mixed_chains_from_parted_ones():
+    chains = np.random.default_rng(0).normal(size=(4, 500, 3))
+    assert split_r_hat(chains) < 1.01
+    chains[0, :, 1] += 3
+    assert split_r_hat(chains) > 1.1
+
+
+def test_wild_points_go_and_real_ones_stay():
+    assert min(shares(robustness.wild_points, 12).values()) >= 0.95
+
+
+def test_the_few_points_of_a_narrow_eclipse_are_kept():
+    lightcurve = observe(r_t=0.03, points=350, noise=0.005)
+    assert 4 <= (lightcurve.value > 17.05).sum() <= 10
+    assert solve(lightcurve, {"period": PERIOD}).outliers == []
+
+
+def test_a_wrong_period_is_not_good():
+    assert max(shares(partial(robustness.wrong_periods, kinds=[survey_star]), 6).values()) == 0
+
+
+@pytest.mark.parametrize("name", robustness.IMPOSTORS)
+def test_other_variables_are_never_good(name):
+    for seed in range(3):
+        lightcurve, period = robustness.impostor(name, seed)
+        verdict = solve(lightcurve, {"period": period, "errors": "none"}).verdict
+        # A strong double wave is also what a contact binary shows, so it is left to a person.
+        assert verdict == "rejected" or (verdict, name) == ("inspect", "an ellipsoidal star")
+
+
+def test_a_flat_curve_is_rejected():
+    solution = solve(with_values(observe(), np.full(400, 17.0)), {"period": PERIOD})
+    assert (solution.verdict, codes(solution)) == ("rejected", {"no_eclipse"})
+
+
+def test_a_missing_secondary_is_flagged_and_leaves_the_orbit_open():
+    solutions = [solve(observe(j_s=0.002, r_t=0.1, seed=seed), {"period": PERIOD}) for seed in range(3)]
+    for solution in solutions:
+        assert solution.verdict == "inspect"
+        assert "no_secondary" in codes(solution)
+        assert solution.parameters["ecosw"].error > 0.05
+        assert sigmas_off(solution, "j_s", 0.002) < 3
+
+
+def test_a_third_dip_puts_the_period_in_doubt():
+    lightcurve = observe(r_t=0.15)
+    third = np.abs((lightcurve.time - DETACHED["t0"]) / PERIOD % 1 - 0.25) < 0.004
+    solution = solve(with_values(lightcurve, lightcurve.value + 0.05 * third), {"period": PERIOD})
+    assert solution.verdict == "inspect"
+    assert codes(solution) & {"period_ambiguous", "high_alarm"}
+
+
+def test_reflection_that_the_data_leave_open_has_a_large_error():
+    solution = solve(observe(r_t=0.1, noise=0.02), {"period": PERIOD})
+    assert min(solution.parameters[name].error for name in ("a_p", "a_s")) > 0.25
+
+
+def test_an_unobserved_stretch_of_the_orbit_is_flagged():
+    curve = survey_star(0).lightcurve
+    truth = survey_star(0).truth
+    phase = (curve.time - truth["t0"]) / truth["period"] % 1
+    seen = (phase < 0.12) | (phase > 0.38)
+    partial = type(curve).from_arrays(curve.time[seen], mag=curve.value[seen], error=curve.error[seen])
+    assert "poor_coverage" in codes(solve(partial, {"period": truth["period"]}))
+
+
+def test_many_rejected_points_are_flagged():
+    lightcurve = observe()
+    solution = solve(
+        with_values(lightcurve, lightcurve.value - 0.5 * (np.arange(400) % 12 == 0)), {"period": PERIOD}
+    )
+    assert len(solution.outliers) == 34
+    assert "many_outliers" in codes(solution)
