@@ -52,6 +52,7 @@ def wild_points(seed):
         for name in names
     ]
     figures["elements that 3% of wild points move by less than their error"] = np.mean(np.less(moves, 1))
+    figures["stars with wild points that stay good"] = solution.verdict == "good"
     kept = not solve(narrow.lightcurve, {"period": narrow.period, "errors": "none"}).outliers
     return figures | {"hard stars with no wild points that lose no point": kept}
 
@@ -70,7 +71,8 @@ def wrong_periods(seed, kinds=(survey_star, hard_star)):
 def is_silently_wrong(star, solution):
     period = solution.parameters["period"].value
     drift = abs(period / star.truth["period"] - 1) * np.ptp(star.lightcurve.time) / period
-    return solution.verdict == "good" and drift > 0.05
+    warned = "period_ambiguous" in {flag.code for flag in solution.flags}
+    return solution.verdict == "good" and drift > 0.05 and not warned
 
 
 def impostor(name, seed):

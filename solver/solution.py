@@ -69,6 +69,13 @@ class Stage(_Part):
     parameters: dict[str, float]
 
 
+class OtherPeriod(_Part):
+    """A period that was tried, and lost."""
+
+    period: float
+    delta_chi2: float = Field(description="Its χ² less the solution's, scaled to a reduced χ² of 1.")
+
+
 class InputReport(_Part):
     """What the reader found, chose and dropped."""
 
@@ -89,6 +96,7 @@ class Solution(_Part):
     fit: FitQuality
     bands: dict[str, Band]
     stages: list[Stage]
+    other_periods: list[OtherPeriod] = Field(default_factory=list, description="The closest first.")
     input: InputReport
     outliers: list[int] = Field(
         default_factory=list, description="Positions, in the lightcurve as read, of the rejected points."

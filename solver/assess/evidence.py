@@ -36,6 +36,7 @@ class Evidence:
     two_harmonics: float  # χ² of a Fourier series less that of the model, in units of the noise's variance
     four_harmonics: float
     one_hump: bool  # whether the first harmonic rules the curve
+    lopsidedness: float  # the share of a one-humped curve's variance that no symmetrical curve has
     scatter_ratio: float  # the variance between neighbouring residuals in eclipse, over that outside
     faint_skew: float  # of the residuals that were used; positive when the long tail is on the faint side
     stray_dip: float  # the χ² of the best dip among the residuals, in units of the noise's variance
@@ -70,6 +71,8 @@ def gather(everything: Problem, used: Mask, u: Floats) -> Evidence:
     values = (points.value * points.weight)[used]
     two, four = ([_fit_waves(rows[: 2 * n + 1], values[members]) for members, rows in waves] for n in (2, 4))
     amplitudes = four[0][1]
+    one_hump = bool(np.hypot(*amplitudes[1:3]) > 1.5 * np.hypot(*amplitudes[3:5]))
+    smooth_excess = (sum(misfit for misfit, _ in four) - chi2) / variance
     folded = np.sort(phase[used])
     plain = dimming * per_magnitude > 2 * np.sqrt(variance)
     return Evidence(
@@ -77,8 +80,9 @@ def gather(everything: Problem, used: Mask, u: Floats) -> Evidence:
         secondary=eclipses[1],
         widest_gap=float(np.diff(folded, append=folded[0] + 1).max()),
         two_harmonics=(sum(misfit for misfit, _ in two) - chi2) / variance,
-        four_harmonics=(sum(misfit for misfit, _ in four) - chi2) / variance,
-        one_hump=bool(np.hypot(*amplitudes[1:3]) > 1.5 * np.hypot(*amplitudes[3:5])),
+        four_harmonics=smooth_excess,
+        one_hump=one_hump,
+        lopsidedness=_lopsidedness(amplitudes) if one_hump and smooth_excess < 0 else 0.0,
         scatter_ratio=_scatter_ratio(residuals, phase, plain),
         faint_skew=_skewness(faintness[used]),
         stray_dip=_stray_dip(faintness / np.sqrt(variance), phase),
@@ -117,6 +121,13 @@ def _fit_waves(rows: Floats, values: Floats) -> tuple[float, Floats]:
     return float(left @ left), amplitudes
 
 
+def _lopsidedness(amplitudes: Floats) -> float:
+    """The least share of the power that is in sines, about any phase."""
+    harmonics = amplitudes[1::2] + 1j * amplitudes[2::2]
+    turned = harmonics * np.exp(1j * np.outer(np.linspace(0, np.pi, 90), np.arange(1, len(harmonics) + 1)))
+    return float((turned.imag**2).sum(axis=1).min() / max((np.abs(harmonics) ** 2).sum(), 1e-300))
+
+
 def _scatter_ratio(residuals: Floats, phase: Floats, in_eclipse: Mask) -> float:
     """A wrong period mixes bright and faint points within an eclipse, which makes no runs for the alarm."""
     order = np.argsort(phase)
@@ -130,8 +141,8 @@ def _scatter_ratio(residuals: Floats, phase: Floats, in_eclipse: Mask) -> float:
 
 
 def _skewness(residuals: Floats) -> float:
-    """Capped, so that the odd wild point counts for little."""
-    cap = 3.5 * np.sqrt(np.mean(residuals * residuals))
+    """Capped, so that it tells of the bulk, and not of the few bad nights that every survey has."""
+    cap = 2.5 * np.sqrt(np.mean(residuals * residuals))
     capped = np.clip(residuals, -cap, cap)
     capped -= capped.mean()
     squares = capped * capped
@@ -140,5 +151,5 @@ def _skewness(residuals: Floats) -> float:
 
 def _stray_dip(faintness: Floats, phase: Floats) -> float:
     """Rejected points count too, but so capped that one alone makes no dip."""
-    capped = np.clip(faintness, -4.5, 4.5)
+    capped = np.clip(faintness, -3.5, 3.5)
     return float(find_dips(phase, capped, np.ones(len(phase)), np.ones(1), 1)[0, 0, SCORE])

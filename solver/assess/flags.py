@@ -2,50 +2,22 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
 
-from solver.arrays import Floats
-from solver.assess.evidence import Evidence
+from solver.assess.case import Case, Finding
+from solver.assess.period_flags import period_findings
 from solver.assess.posterior import CONVERGED
 from solver.assess.quality import alarm_is_high
-from solver.assess.uncertainty import Spread
 from solver.fit.coordinates import decode, name_of
-from solver.fit.region import Region
 from solver.model.parameters import ECOSW, ESINW, MAX_ECCENTRICITY, R_T, ROCHE_LIMIT, K
-from solver.options import Options
-from solver.solution import FitQuality, Flag, Verdict
+from solver.solution import Flag, Verdict
 
 # In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about 30.
 _SURE_ECLIPSES, _SURE_SECOND_ECLIPSE = 50.0, 20.0
-_SURE_STRAY_DIP = 26.0  # white noise passes it about once in a thousand curves
 _FEWEST_IN_ECLIPSE = 4
 _WIDEST_GAP = 0.2
 _MANY_OUTLIERS = 0.05
 _VAGUE_K, _OTHER_LOG_K = 0.15, 0.2
 _SEVERITY: tuple[Verdict, ...] = ("good", "inspect", "rejected")
-
-
-class Finding(NamedTuple):
-    """A flag, and the best verdict that it allows."""
-
-    verdict: Verdict
-    code: str
-    message: str
-
-
-@dataclass(frozen=True)
-class Case:
-    """All that the verdict rests on."""
-
-    u: Floats
-    region: Region
-    options: Options
-    quality: FitQuality
-    evidence: Evidence
-    n_outliers: int
-    k_error: float | None
-    spread: Spread
 
 
 def judge(findings: list[Finding]) -> tuple[Verdict, list[Flag]]:
@@ -59,7 +31,17 @@ def examine(case: Case) -> list[Finding]:
     if absence := _no_eclipse(case):
         # The finer flags would only describe a model of something that is not there.
         return [absence, *_alarm(case), *_outliers(case)]
-    checks = (_alarm, _roche, _bounds, _secondary, _coverage, _smear, _outliers, _sampler, _ratio_of_radii)
+    checks = (
+        _alarm,
+        _roche,
+        _bounds,
+        _secondary,
+        _coverage,
+        period_findings,
+        _outliers,
+        _sampler,
+        _ratio_of_radii,
+    )
     return [finding for check in checks for finding in check(case)]
 
 
@@ -150,33 +132,6 @@ def _coverage(case: Case) -> Iterator[Finding]:
             f"Too little is seen: {'; '.join(faults)}. Quite other elements may fit as well; "
             "add observations at those phases.",
         )
-
-
-def _smear(case: Case) -> Iterator[Finding]:
-    ratio, count = case.evidence.scatter_ratio, case.evidence.points_in_eclipse
-    # The mean square of n jumps is uncertain by √(3/n); ask for four times that, and a ratio that matters.
-    if ratio > max(2.2, 1 + 4 * math.sqrt(3 / max(count, 1))):
-        yield Finding(
-            "inspect",
-            "period_ambiguous",
-            f"Points scatter {math.sqrt(ratio):.1f} times as much in eclipse as outside, as when unlike "
-            "eclipses are folded together or the period drifts. Try twice the period, and check its digits.",
-        )
-    elif _eclipses_are_left_over(case):
-        yield Finding(
-            "inspect",
-            "period_ambiguous",
-            "Faint points lie where the model has no eclipse, as when the period is an alias or a multiple "
-            "of the true one. Look at the folded residuals, and check the period.",
-        )
-
-
-def _eclipses_are_left_over(case: Case) -> bool:
-    """Scattered over all phases, or gathered at one. The skewness of n Gaussian values is 0 ± √(6/n)."""
-    evidence = case.evidence
-    scattered = evidence.faint_skew > max(0.45, 4 * math.sqrt(6 / case.quality.n_points))
-    # With a high alarm, a dip is more likely one of the model's faults.
-    return scattered or (evidence.stray_dip > _SURE_STRAY_DIP and not alarm_is_high(case.quality, None))
 
 
 def _outliers(case: Case) -> Iterator[Finding]:

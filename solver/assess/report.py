@@ -6,37 +6,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.assess.case import Case
 from solver.assess.estimates import Estimates
-from solver.assess.evidence import gather
-from solver.assess.flags import Case, examine, judge
+from solver.assess.flags import examine, judge
 from solver.assess.quality import measure
 from solver.assess.uncertainty import Spread
 from solver.fit.coordinates import decode
 from solver.fit.guess import Step
-from solver.fit.problem import Problem
-from solver.fit.search import Search
 from solver.lightcurve import Lightcurve
 from solver.model.parameters import LIGHT, NAMES, T0
 from solver.options import Options
-from solver.solution import Band, Solution, Stage
+from solver.period.contest import Outcome
+from solver.solution import Band, OtherPeriod, Solution, Stage
 from solver.version import VERSION
 
 
 @dataclass(frozen=True)
 class Request:
-    """What was asked, and the problem of all its points."""
-
     lightcurve: Lightcurve
     options: Options
-    everything: Problem
     epoch: float
     began: float  # on the clock of process time
 
 
-def report(request: Request, search: Search, spread: Spread) -> Solution:
+def report(request: Request, outcome: Outcome, spread: Spread) -> Solution:
+    search = outcome.winner.search
     problem, u = search.problem, search.best.u
-    everything, options = request.everything, request.options
-    used = np.isin(everything.points.source, problem.points.source, kind="table")
+    everything, options = outcome.winner.everything, request.options
+    used = outcome.winner.used
     quality = measure(problem, u)
     estimates = Estimates(problem, u, spread, request.epoch)
     parameters = estimates.parameters(0, options.fixed or {})
@@ -45,7 +42,9 @@ def report(request: Request, search: Search, spread: Spread) -> Solution:
         region=problem.region,
         options=options,
         quality=quality,
-        evidence=gather(everything, used, u),
+        evidence=outcome.winner.evidence,
+        rivals=outcome.rivals,
+        replaced_period=outcome.replaced,
         n_outliers=int((~used).sum()),
         k_error=parameters["k"].error,
         spread=spread,
@@ -64,6 +63,11 @@ def report(request: Request, search: Search, spread: Spread) -> Solution:
         fit=quality,
         bands={str(request.lightcurve.band[0]): band},
         stages=[_stage(step, request.epoch) for step in [*search.steps, search.final_step()]],
+        other_periods=[
+            OtherPeriod(period=rival.period, delta_chi2=rival.excess)
+            for rival in outcome.rivals
+            if math.isfinite(rival.excess)
+        ],
         input=request.lightcurve.input,
         outliers=np.sort(everything.points.source[~used]).tolist(),
         cpu_seconds=time.process_time() - request.began,

@@ -25,6 +25,7 @@ def test_the_star_whose_manual_solution_raised_the_alarm(shared_data):
 
 def test_table_4(shared_data):
     solution = solve_star(shared_data, "OGLE052235.46-693143.4")
+    assert solution.verdict == "good"
     ours = solution.parameters | solution.derived
     table = {
         "r_t": (0.490, 0.007),

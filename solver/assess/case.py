@@ -1,0 +1,36 @@
+"""What the checks behind the flags take and give."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver.arrays import Floats
+from solver.assess.evidence import Evidence
+from solver.assess.uncertainty import Spread
+from solver.fit.region import Region
+from solver.options import Options
+from solver.period.contest import Rival
+from solver.solution import FitQuality, Verdict
+
+
+class Finding(NamedTuple):
+    """A flag, and the best verdict that it allows."""
+
+    verdict: Verdict
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Case:
+    """All that the verdict rests on."""
+
+    u: Floats
+    region: Region
+    options: Options
+    quality: FitQuality
+    evidence: Evidence
+    rivals: list[Rival]
+    replaced_period: float | None
+    n_outliers: int
+    k_error: float | None
+    spread: Spread

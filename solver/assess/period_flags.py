@@ -1,0 +1,74 @@
+"""The flags that concern the period."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from solver.assess.case import Case, Finding
+from solver.assess.quality import alarm_is_high
+from solver.model.coefficients import secondary_phase
+from solver.model.parameters import ECOSW, ESINW, PERIOD
+from solver.period.contest import CLEAR_LOSS
+
+_SURE_STRAY_DIP = 26.0  # white noise passes it about once in a thousand curves
+
+
+def period_findings(case: Case) -> Iterator[Finding]:
+    if case.replaced_period is not None:
+        yield Finding(
+            "good",
+            "period_changed",
+            f"A period of {case.u[PERIOD]:.7g} d fits clearly better than {case.replaced_period:.7g} d, and "
+            "these elements are for it. Correct your catalogue, or hold the period with `fixed`.",
+        )
+    doubts = sorted(chain(_rivals(case), _smear(case)), key=lambda finding: finding.verdict == "good")
+    yield from islice(doubts, 1)
+
+
+def _rivals(case: Case) -> Iterator[Finding]:
+    for rival in (rival for rival in case.rivals if rival.excess < CLEAR_LOSS):
+        if abs(2 * rival.period / case.u[PERIOD] - 1) < 0.01 and _are_twins(case):
+            # No photometry can settle this, and twins are much the commoner.
+            yield Finding(
+                "good",
+                "period_ambiguous",
+                f"The eclipses are so alike that one eclipse every {rival.period:.7g} d, by an unseen companion, "
+                "fits about as well. Radial velocities would tell which it is.",
+            )
+        else:
+            yield Finding(
+                "inspect",
+                "period_ambiguous",
+                f"A period of {rival.period:.7g} d fits about as well. Refit with each period in `fixed`, and compare.",
+            )
+
+
+def _are_twins(case: Case) -> bool:
+    return abs(secondary_phase(case.u[ECOSW], case.u[ESINW]) - 0.5) < 0.02
+
+
+def _smear(case: Case) -> Iterator[Finding]:
+    ratio, count = case.evidence.scatter_ratio, case.evidence.points_in_eclipse
+    # The mean square of n jumps is uncertain by √(3/n); ask for four times that, and a ratio that matters.
+    if ratio > max(2.2, 1 + 4 * math.sqrt(3 / max(count, 1))):
+        yield Finding(
+            "inspect",
+            "period_ambiguous",
+            f"Points scatter {math.sqrt(ratio):.1f} times as much in eclipse as outside, as when unlike "
+            "eclipses are folded together or the period drifts. Try twice the period, and check its digits.",
+        )
+    elif _eclipses_are_left_over(case):
+        yield Finding(
+            "inspect",
+            "period_ambiguous",
+            "Faint points lie where the model has no eclipse, as when the period is an alias or a multiple "
+            "of the true one. Look at the folded residuals, and check the period.",
+        )
+
+
+def _eclipses_are_left_over(case: Case) -> bool:
+    """Scattered over all phases, or gathered at one. The capped skewness of n Gaussian values is 0 ± √(4/n)."""
+    evidence = case.evidence
+    scattered = evidence.faint_skew > max(0.4, 4 * math.sqrt(4 / case.quality.n_points))
+    # With a high alarm, a dip is more likely one of the model's faults.
+    return scattered or (evidence.stray_dip > _SURE_STRAY_DIP and not alarm_is_high(case.quality, None))

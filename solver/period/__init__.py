@@ -1,0 +1,1 @@
+"""Choosing the period: its multiples, and the contest between fits at each."""
