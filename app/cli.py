@@ -52,6 +52,17 @@ def solve(
 
 
 @cli.command()
+def inspect(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Lightcurves.")],
+    options: Annotated[str | None, typer.Option(metavar="JSON", help="Such as columns or bands.")] = None,
+) -> None:
+    """Show what the reader makes of a file, without fitting it."""
+    from app.commands.inspect import inspect_files
+
+    raise typer.Exit(inspect_files([Path(file) for file in files], options))
+
+
+@cli.command()
 def serve(
     host: Annotated[str, typer.Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 8000,

@@ -1,16 +1,19 @@
 """The one lightcurve type, which every reader returns and the solver takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Mask
+from solver.cleaning import Measurements, clean
 from solver.exceptions import InputError
 from solver.solution import InputReport, Photometry
 
 DEFAULT_BAND = "default"
+_MOST_BANDS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +46,10 @@ class Lightcurve:
         """Check the arrays, drop and count the unusable points, and sort the rest."""
         if (mag is None) == (flux is None):
             raise InputError("bad_arrays", "Give either mag or flux, and not both.")
-        if error is None:
-            raise InputError("bad_arrays", "Give the error of each point.")
         photometry: Photometry = "mag" if flux is None else "flux"
         times = _numbers("time", time)
         values = _numbers(photometry, mag if flux is None else flux)
-        errors = _numbers("error", error)
+        errors = np.full(len(times), np.nan) if error is None else _numbers("error", error)
         bands = np.asarray(DEFAULT_BAND if band is None else band, dtype=np.str_)
         if bands.ndim == 0:
             bands = np.full(len(times), bands)
@@ -58,18 +59,39 @@ class Lightcurve:
                     "ragged_arrays",
                     f"time has {len(times)} values but {name} has {len(column)}; they must be equally long.",
                 )
-        finite = np.isfinite(times) & np.isfinite(values) & np.isfinite(errors)
-        usable = finite & (errors > 0)
-        dropped = {"not_a_number": int((~finite).sum()), "bad_error": int((finite & ~usable).sum())}
-        kept = np.flatnonzero(usable)
-        kept = kept[np.argsort(times[kept], kind="stable")]
-        report = InputReport(
-            rows=len(times),
-            dropped={reason: count for reason, count in dropped.items() if count},
-            columns={"time": "time", "value": photometry, "error": "error"},
-            photometry=photometry,
-        )
-        return cls(times[kept], values[kept], errors[kept], bands[kept], report)
+        columns = {"time": "time", "value": photometry} | ({} if error is None else {"error": "error"})
+        report = InputReport(rows=len(times), columns=columns, photometry=photometry)
+        with np.errstate(all="ignore"):
+            return cls._from_measurements(Measurements(times, values, errors, bands), report, {}, None)
+
+    @classmethod
+    def _from_measurements(
+        cls, points: Measurements, report: InputReport, marked: Mapping[str, Mask], period: float | None
+    ) -> Self:
+        names = np.unique(points.band)
+        if len(names) > _MOST_BANDS:
+            raise InputError(
+                "too_many_bands",
+                f"There are {len(names)} bands, such as {str(names[0])!r}. If that "
+                "column holds something else, "
+                'set `columns` to {"band": null}.',
+            )
+        cleaned = clean(points, report.photometry, marked, period)
+        kept, notes = cleaned.kept, list(report.notes)
+        names, counts = np.unique(points.band[kept], return_counts=True)
+        if cleaned.estimated:
+            where = f" in band {', '.join(cleaned.estimated)}" if len(names) > 1 else ""
+            notes.append(
+                f"Most points{where} have no usable error, so the scatter stands in for all their errors."
+            )
+        changes = {
+            "dropped": report.dropped | cleaned.dropped,
+            "errors_estimated": bool(cleaned.estimated),
+            "bands": dict(zip(names.tolist(), counts.tolist(), strict=True)),
+            "notes": notes,
+        }
+        time, value, error = (array[kept] for array in (points.time, points.value, cleaned.error))
+        return cls(time, value, error, points.band[kept], report.model_copy(update=changes))
 
 
 def _numbers(name: str, values: ArrayLike | None) -> Floats:

@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from solver.model.parameters import LIMITS, NAMES, check_values, unknown_name
 
 Number = Annotated[float, Field(strict=True)]
+Word = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+ColumnRole = Literal["time", "value", "error", "band", "star", "quality"]
+ColumnLabel = Word | Annotated[int, Field(strict=True, ge=1, le=1000)]
 
 
 class Options(BaseModel):
@@ -34,6 +37,22 @@ class Options(BaseModel):
     )
     effort: Literal["fast", "normal", "thorough"] = Field(default="normal", description="How long to search.")
     seed: int = Field(default=0, ge=0, lt=2**32, description="Seeds every random choice.")
+
+    columns: dict[ColumnRole, ColumnLabel | None] | None = Field(
+        default=None, description="By name, or by place from 1. Null for a role says that no column has it."
+    )
+    photometry: Literal["mag", "flux"] | None = Field(default=None, description="What the values are.")
+    bands: list[Word] | None = Field(
+        default=None, min_length=1, max_length=50, description="The bands that may be used."
+    )
+    star: Word | None = Field(default=None, description="The id of one star, in a file of several.")
+    time_system: Literal["JD", "HJD", "BJD"] | None = Field(
+        default=None, description="Whether the times are geocentric, heliocentric or barycentric."
+    )
+    ra: Number | None = Field(
+        default=None, ge=0, le=360, description="Degrees; for correcting geocentric times."
+    )
+    dec: Number | None = Field(default=None, ge=-90, le=90, description="Degrees.")
 
     @model_validator(mode="before")
     @classmethod
@@ -64,6 +83,17 @@ class Options(BaseModel):
             if high <= floor or low >= ceiling:
                 raise ValueError(f"the bounds of {name} lie outside its limits, {floor:g} to {ceiling:g}")
         return bounds
+
+    @model_validator(mode="after")
+    def _check_reading(self) -> Self:
+        if (self.ra is None) != (self.dec is None):
+            raise ValueError("give ra and dec together")
+        for role in ("time", "value"):
+            if (self.columns or {}).get(role, "unset") is None:
+                raise ValueError(
+                    f"a lightcurve needs a {role} column; leave it out of columns to have it found"
+                )
+        return self
 
     @model_validator(mode="after")
     def _check_given_values(self) -> Self:

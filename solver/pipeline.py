@@ -9,15 +9,16 @@ import numpy as np
 from solver.assess.report import Request, report
 from solver.assess.uncertainty import find_spread
 from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD
-from solver.fit.fitter import Fitter
+from solver.exceptions import FitError
+from solver.fit.fitter import NOT_FINITE, Fitter
 from solver.fit.points import points_of
 from solver.fit.problem import Problem, Session
 from solver.fit.region import region_for
 from solver.lightcurve import Lightcurve
 from solver.options import Options
 from solver.period.contest import settle_period
-from solver.readers import read_lightcurve
-from solver.request import check_request
+from solver.readers import read, read_lightcurve
+from solver.request import checked_request
 from solver.solution import Solution
 
 
@@ -35,16 +36,19 @@ def solve(
     began = time.process_time()
     options = options if isinstance(options, Options) else Options.model_validate(dict(options or {}))
     if not isinstance(lightcurve, Lightcurve):
-        lightcurve = read_lightcurve(lightcurve, options)
-    check_request(lightcurve, options)
+        lightcurve, options = read(lightcurve, options)
+    lightcurve, options = checked_request(lightcurve, options)
 
-    # Absurd data overflow; the test of the result below catches that, and says so.
-    with np.errstate(all="ignore"):
-        points, epoch = points_of(lightcurve)
-        fitter = Fitter(points, epoch, options, Session.begin(options.seed, checkpoint))
-        outcome = settle_period(fitter, fitter.fit(options.given_values()["period"]))
-        spread = find_spread(outcome.winner.search, options)
-        return report(Request(lightcurve, options, epoch, began), outcome, spread)
+    try:
+        # Absurd data overflow, which is caught here or by the search, and named.
+        with np.errstate(all="ignore"):
+            points, epoch = points_of(lightcurve)
+            fitter = Fitter(points, epoch, options, Session.begin(options.seed, checkpoint))
+            outcome = settle_period(fitter, fitter.fit(options.given_values()["period"]))
+            spread = find_spread(outcome.winner.search, options)
+            return report(Request(lightcurve, options, epoch, began), outcome, spread)
+    except (OverflowError, np.linalg.LinAlgError) as error:
+        raise FitError("no_fit", NOT_FINITE) from error
 
 
 def warm_up() -> None:

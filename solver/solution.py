@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Verdict = Literal["good", "inspect", "rejected"]
 Photometry = Literal["mag", "flux"]
+GEOCENTRIC = ("JD", "MJD")
 Interval = Annotated[
     tuple[float, float] | None,
     Field(exclude_if=lambda bounds: bounds is None, description="Equal-tailed; only with posterior errors."),
@@ -76,14 +77,31 @@ class OtherPeriod(_Part):
     delta_chi2: float = Field(description="Its χ² less the solution's, scaled to a reduced χ² of 1.")
 
 
+class TimeCorrection(_Part):
+    """Geocentric times were made BJD in TDB, for a star at this position in degrees."""
+
+    original_system: str
+    ra: float
+    dec: float
+
+
 class InputReport(_Part):
     """What the reader found, chose and dropped."""
 
-    rows: int
-    dropped: dict[str, int] = Field(default_factory=dict, description="Rows left out, by reason.")
-    columns: dict[str, str] = Field(default_factory=dict)
+    format: str = "arrays"
+    rows: int = Field(description="Measurements: a row with several bands counts once for each.")
+    dropped: dict[str, int] = Field(default_factory=dict, description="Those left out, by reason.")
+    columns: dict[str, str] = Field(default_factory=dict, description="By name, or by place from 1.")
     photometry: Photometry = "mag"
-    time_system: str = "unknown"
+    errors_estimated: bool = Field(default=False, description="The errors of a band are from its scatter.")
+    bands: dict[str, int] = Field(default_factory=dict, description="The usable points of each.")
+    bands_used: list[str] = Field(default_factory=list)
+    time_system: str = Field(default="unknown", description="BJD, HJD, geocentric JD or MJD, or unknown.")
+    time_offset: float | None = Field(default=None, description="The Julian date of time 0, if it is known.")
+    time_correction: TimeCorrection | None = None
+    exposure_seconds: float | None = None
+    star: str | None = Field(default=None, description="Its id in the file.")
+    notes: list[str] = Field(default_factory=list, description="Choices that a person may want to check.")
 
 
 class Solution(_Part):

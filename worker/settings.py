@@ -4,22 +4,18 @@ from pathlib import Path
 from typing import Self
 
 from pydantic import Field, field_validator, model_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, Engine
 
+from solver.readers.limits import Limits
 from store import database
 from worker.processes import available_cores
 
 
-class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="EBAS_", env_ignore_empty=True, frozen=True)
-
+class Settings(Limits):
     data_dir: Path = Path("ebas-data")
     database_url: str | None = Field(default=None, repr=False)
     broker_url: str | None = Field(default=None, repr=False)
     workers: int = Field(default_factory=available_cores, ge=1)
-    max_upload_bytes: int = Field(default=32 * 2**20, ge=1)
-    max_points: int = Field(default=500_000, ge=1)
     time_limit_seconds: float = Field(default=600, gt=0, le=1e6)
     lease_seconds: float = Field(default=20, ge=1, le=3600)
 

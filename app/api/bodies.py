@@ -1,7 +1,10 @@
 """Reading request bodies: bounded in size, and parsed off the event loop, which FastAPI would not do."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
+from anyio import BrokenWorkerProcess, CapacityLimiter, SpooledTemporaryFile, to_process
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ValidationError
@@ -12,9 +15,11 @@ from app.api.problems import ProblemError
 from app.api.schemas import JobArrays, JobFields
 from app.inputs import default_name, explain, parse_options, printable, with_period
 from solver.exceptions import InputError
-from solver.lightcurve import Lightcurve
 from solver.options import Options
-from solver.readers import read_lightcurve
+from solver.readers import read, read_table
+from solver.readers.arrays import table_of_arrays
+from solver.readers.limits import Limits
+from solver.readers.unpack import is_packed
 from store.records import MAX_LABEL_LENGTH, NewJob, Upload
 
 Body = TypeVar("Body", bound=BaseModel)
@@ -22,19 +27,38 @@ Body = TypeVar("Body", bound=BaseModel)
 JSON = "application/json"
 MULTIPART = "multipart/form-data"
 _PARTS = ("file", "name", "period", "options")
-_ARRAYS = ("time", "mag", "flux", "error", "band")
+_LARGE = 2**19
+_READERS = CapacityLimiter(2)
 
 
-async def read_new_job(request: Request, max_bytes: int) -> NewJob:
+async def read_new_job(request: Request, limits: Limits) -> NewJob:
     if _media_type(request, MULTIPART, JSON) == JSON:
-        return await run_in_threadpool(_job_from_json, await read_json(request, max_bytes))
-    filename, parts = await _read_form(_bounded(request, max_bytes))
-    return await run_in_threadpool(_job_from_form, filename, parts)
+        body = await read_json(request, limits.max_upload_bytes)
+        return await _aside(partial(_job_from_json, body, limits), body)
+    filename, parts = await _read_form(_bounded(request, limits.max_upload_bytes))
+    return await _aside(partial(_job_from_form, filename, parts, limits), parts["file"])
+
+
+async def _aside(parse: Callable[[], NewJob], content: bytes) -> NewJob:
+    """A thread that parsed a large file would hold the interpreter's lock, and so every other request."""
+    if len(content) < _LARGE and not is_packed(content):
+        return await run_in_threadpool(parse)
+    try:
+        return await to_process.run_sync(parse, cancellable=True, limiter=_READERS)
+    except BrokenWorkerProcess:
+        raise InputError(
+            "unreadable", "Reading the file ended its process, perhaps for want of memory."
+        ) from None
 
 
 async def read_json(request: Request, max_bytes: int) -> bytes:
     _media_type(request, JSON)
-    return await _bounded(request, max_bytes).body()
+    # A body of unstated length goes to disk, until it is known to be within the limit.
+    async with SpooledTemporaryFile(_LARGE) as spool:
+        async for chunk in _bounded(request, max_bytes).stream():
+            await spool.write(chunk)
+        await spool.seek(0)
+        return await spool.read()
 
 
 def parse_json(model: type[Body], body: bytes) -> Body:
@@ -99,7 +123,7 @@ async def _read_form(request: Request) -> tuple[str, dict[str, bytes]]:
     return printable(filename)[-MAX_LABEL_LENGTH:] or "lightcurve", parts
 
 
-def _job_from_form(filename: str, parts: dict[str, bytes]) -> NewJob:
+def _job_from_form(filename: str, parts: dict[str, bytes], limits: Limits) -> NewJob:
     # A browser sends a field that was left blank as an empty one.
     given = {name: parts[name].decode(errors="replace") for name in ("name", "period") if parts.get(name)}
     try:
@@ -107,13 +131,17 @@ def _job_from_form(filename: str, parts: dict[str, bytes]) -> NewJob:
     except ValidationError as error:
         raise _refusal(error) from None
     options = with_period(parse_options(parts.get("options")), fields.period)
-    lightcurve = read_lightcurve(parts["file"], options)
+    lightcurve, options = read(parts["file"], options, limits)
     upload = Upload("file", filename, parts["file"])
     return NewJob(fields.name or default_name(filename), options, lightcurve, upload)
 
 
-def _job_from_json(body: bytes) -> NewJob:
+def _job_from_json(body: bytes, limits: Limits) -> NewJob:
+    limits.check_cells(body.count(b","))
     arrays = parse_json(JobArrays, body)
+    if (arrays.mag is None) == (arrays.flux is None):
+        raise InputError("bad_arrays", "Give either mag or flux, and not both.")
     options = with_period(arrays.options or Options.model_validate({}), arrays.period)
-    lightcurve = Lightcurve.from_arrays(**{name: getattr(arrays, name) for name in _ARRAYS})
+    columns = {name: getattr(arrays, name) for name in ("time", "mag", "flux", "error", "band")}
+    lightcurve, options = read_table(table_of_arrays(columns, limits), options)
     return NewJob(arrays.name or "lightcurve", options, lightcurve, Upload("json", "lightcurve.json", body))

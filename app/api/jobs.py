@@ -21,7 +21,7 @@ _BINARY = "application/octet-stream"
 @router.post("", status_code=202, response_model=Job, responses=documented(400, 404, 413, 415))
 async def create_job(request: Request, query: Annotated[WaitQuery, Query()], service: Service) -> Response:
     """Queue a lightcurve, sent as a file or as arrays. `Location` is the job's address."""
-    new = await read_new_job(request, service.settings.max_upload_bytes)
+    new = await read_new_job(request, service.settings)
     job = await service.wait(await run_in_threadpool(service.submit, new), query.wait)
     return json_response(job, 202, {"Location": f"{router.prefix}/{job.id}"})
 

@@ -54,7 +54,7 @@ _FORM = {
     "required": ["file"],
     "additionalProperties": False,
     "properties": {
-        "file": {"type": "string", "format": "binary", "description": "Time, magnitude and error."},
+        "file": {"type": "string", "format": "binary", "description": "The lightcurve, as downloaded."},
         "name": {"type": "string", "description": "By default, from the file's name.", "examples": [""]},
         "period": {"type": "number", "description": "In days.", "examples": [""]},
         "options": {"type": "string", "description": "`Options`, as JSON.", "examples": ["{}"]},

@@ -55,7 +55,7 @@ async def _handle(request: Request, error: Exception) -> Response:
     if isinstance(error, ProblemError):
         return _response(error.status, error.code, error.detail)
     if isinstance(error, SolverError):
-        return _response(422, error.code, error.message)
+        return _response(413 if error.code.startswith("too_large") else 422, error.code, error.message)
     if isinstance(error, RequestValidationError):
         return _response(422, "invalid_request", explain(error.errors()))
     if isinstance(error, HTTPException):

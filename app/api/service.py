@@ -13,7 +13,7 @@ import solver
 from app.api.problems import ProblemError
 from app.api.schemas import JobPage, ListQuery, ModelCurve, ModelRequest, Points
 from app.api.waiting import JobWatcher
-from solver.request import check_request
+from solver.request import checked_request
 from store import database, jobs, schema
 from store.records import UNFINISHED, Job, NewJob, Upload
 from worker.dispatch import make_dispatcher
@@ -44,8 +44,7 @@ class JobService:
             yield
 
     def submit(self, new: NewJob) -> Job:
-        self._check_size(len(new.lightcurve))
-        check_request(new.lightcurve, new.options)
+        checked_request(new.lightcurve, new.options)
         job = jobs.create(self._engine, new)
         self._dispatcher.publish(job.id)
         return job
@@ -98,7 +97,7 @@ class JobService:
         return Points(photometry=lightcurve.photometry, **columns)
 
     def model(self, request: ModelRequest) -> ModelCurve:
-        self._check_size(len(request.time))
+        self.settings.check_table(len(request.time))
         return ModelCurve(mag=solver.model_magnitudes(request.time, request.parameters).tolist())
 
     def check_ready(self) -> None:
@@ -111,12 +110,6 @@ class JobService:
             problem = str(error)
         if problem is not None:
             raise ProblemError(503, "not_ready", problem)
-
-    def _check_size(self, n_points: int) -> None:
-        limit = self.settings.max_points
-        if n_points > limit:
-            detail = f"There are {n_points} points; the limit is {limit} (EBAS_MAX_POINTS)."
-            raise ProblemError(422, "too_many_points", detail)
 
 
 async def _service(request: Request) -> JobService:

@@ -16,7 +16,9 @@ from app.commands.targets import Target, find_targets
 from app.inputs import parse_options, with_period, with_values
 from solver.exceptions import InputError, SolverError
 from solver.options import Options
-from solver.request import check_request
+from solver.readers import read
+from solver.readers.limits import Limits
+from solver.request import checked_request
 
 _SLOW_START_SECONDS = 5.0
 
@@ -35,7 +37,7 @@ def solve_files(
 
 
 def _solve_all(targets: list[Target], options: Options, jobs: int) -> Generator[Outcome, None, None]:
-    solve_target = partial(_solve, shared=options)
+    solve_target = partial(_solve, shared=options, limits=Limits())
     if min(jobs, len(targets)) == 1:
         yield from map(solve_target, targets)
         return
@@ -45,14 +47,14 @@ def _solve_all(targets: list[Target], options: Options, jobs: int) -> Generator[
     yield from forked_map(solve_target, targets, jobs, _lost)
 
 
-def _solve(target: Target, shared: Options) -> Outcome:
+def _solve(target: Target, shared: Options, limits: Limits) -> Outcome:
     try:
         if target.error is not None:
             raise target.error
         assert target.path is not None
         options = with_values(shared, period=target.period, t0=target.t0)
-        lightcurve = solver.read_lightcurve(target.path, options)
-        check_request(lightcurve, options)
+        lightcurve, options = read(target.path, options, limits)
+        checked_request(lightcurve, options)
         _load_solver()
         return Outcome(name=target.name, status="succeeded", solution=solver.solve(lightcurve, options))
     except SolverError as error:

@@ -9,7 +9,7 @@ from solver.assess.uncertainty import Spread
 from solver.fit.region import Region
 from solver.options import Options
 from solver.period.contest import Rival
-from solver.solution import FitQuality, Verdict
+from solver.solution import FitQuality, InputReport, Verdict
 
 
 class Finding(NamedTuple):
@@ -27,6 +27,7 @@ class Case:
     u: Floats
     region: Region
     options: Options
+    input: InputReport
     quality: FitQuality
     evidence: Evidence
     rivals: list[Rival]

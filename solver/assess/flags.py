@@ -9,7 +9,7 @@ from solver.assess.posterior import CONVERGED
 from solver.assess.quality import alarm_is_high
 from solver.fit.coordinates import decode, name_of
 from solver.model.parameters import ECOSW, ESINW, MAX_ECCENTRICITY, R_T, ROCHE_LIMIT, K
-from solver.solution import Flag, Verdict
+from solver.solution import GEOCENTRIC, Flag, Verdict
 
 # In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about 30.
 _SURE_ECLIPSES, _SURE_SECOND_ECLIPSE = 50.0, 20.0
@@ -30,7 +30,7 @@ def judge(findings: list[Finding]) -> tuple[Verdict, list[Flag]]:
 def examine(case: Case) -> list[Finding]:
     if absence := _no_eclipse(case):
         # The finer flags would only describe a model of something that is not there.
-        return [absence, *_alarm(case), *_outliers(case)]
+        return [absence, *_alarm(case), *_outliers(case), *_times(case)]
     checks = (
         _alarm,
         _roche,
@@ -41,6 +41,7 @@ def examine(case: Case) -> list[Finding]:
         _outliers,
         _sampler,
         _ratio_of_radii,
+        _times,
     )
     return [finding for check in checks for finding in check(case)]
 
@@ -172,3 +173,13 @@ def _ratio_of_radii(case: Case) -> Iterator[Finding]:
         f"The curve says little about the ratio of the radii: {doubt}. Trust r_t, but not r_p, r_s or "
         "the light ratio, unless spectra let you hold k with `fixed`.",
     )
+
+
+def _times(case: Case) -> Iterator[Finding]:
+    if case.input.time_system in GEOCENTRIC:
+        yield Finding(
+            "good",
+            "time_not_barycentric",
+            "The times are geocentric, so up to 8 minutes of light travel blur the eclipses and shift t0. "
+            "Give `ra` and `dec` to have them corrected, or set `time_system` if they already are.",
+        )

@@ -32,14 +32,16 @@ def _rivals(case: Case) -> Iterator[Finding]:
             yield Finding(
                 "good",
                 "period_ambiguous",
-                f"The eclipses are so alike that one eclipse every {rival.period:.7g} d, by an unseen companion, "
+                "The eclipses are so alike that one eclipse every "
+                f"{rival.period:.7g} d, by an unseen companion, "
                 "fits about as well. Radial velocities would tell which it is.",
             )
         else:
             yield Finding(
                 "inspect",
                 "period_ambiguous",
-                f"A period of {rival.period:.7g} d fits about as well. Refit with each period in `fixed`, and compare.",
+                f"A period of {rival.period:.7g} d fits about as well. Refit with each "
+                "period in `fixed`, and compare.",
             )
 
 
@@ -50,7 +52,7 @@ def _are_twins(case: Case) -> bool:
 def _smear(case: Case) -> Iterator[Finding]:
     ratio, count = case.evidence.scatter_ratio, case.evidence.points_in_eclipse
     # The mean square of n jumps is uncertain by √(3/n); ask for four times that, and a ratio that matters.
-    if ratio > max(2.2, 1 + 4 * math.sqrt(3 / max(count, 1))):
+    if ratio > max(3.5, 1 + 4 * math.sqrt(3 / max(count, 1))):
         yield Finding(
             "inspect",
             "period_ambiguous",
@@ -67,7 +69,9 @@ def _smear(case: Case) -> Iterator[Finding]:
 
 
 def _eclipses_are_left_over(case: Case) -> bool:
-    """Scattered over all phases, or gathered at one. The capped skewness of n Gaussian values is 0 ± √(4/n)."""
+    """Scattered over all phases, or gathered at one. The capped skewness of n Gaussian values is 0 ±
+    √(4/n).
+    """
     evidence = case.evidence
     scattered = evidence.faint_skew > max(0.4, 4 * math.sqrt(4 / case.quality.n_points))
     # With a high alarm, a dip is more likely one of the model's faults.

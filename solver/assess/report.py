@@ -45,6 +45,7 @@ def report(request: Request, outcome: Outcome, spread: Spread) -> Solution:
         evidence=outcome.winner.evidence,
         rivals=outcome.rivals,
         replaced_period=outcome.replaced,
+        input=request.lightcurve.input,
         n_outliers=int((~used).sum()),
         k_error=parameters["k"].error,
         spread=spread,
@@ -61,7 +62,7 @@ def report(request: Request, outcome: Outcome, spread: Spread) -> Solution:
         parameters=parameters,
         derived=estimates.derived(),
         fit=quality,
-        bands={str(request.lightcurve.band[0]): band},
+        bands={request.lightcurve.input.bands_used[0]: band},
         stages=[_stage(step, request.epoch) for step in [*search.steps, search.final_step()]],
         other_periods=[
             OtherPeriod(period=rival.period, delta_chi2=rival.excess)

@@ -19,6 +19,8 @@ from solver.fit.search import Search
 from solver.model.parameters import PERIOD
 from solver.options import Options
 
+NOT_FINITE = "χ² is not finite for any model. Check the units of the values and errors."
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -85,9 +87,7 @@ class Fitter:
         search = Search(problem, effort)
         search.guess(period, given)
         if not math.isfinite(search.best.chi2):
-            raise FitError(
-                "no_fit", "χ² is not finite for any model. Check the units of the values and errors."
-            )
+            raise FitError("no_fit", NOT_FINITE)
         return search
 
     def _find_minimum(self, problem: Problem, period: float) -> Search:

@@ -70,9 +70,11 @@ def runs(labels: Integers) -> list[slice]:
 
 def points_of(lightcurve: Lightcurve) -> tuple[Points, float]:
     """The points, and their epoch: the weighted mean time, at which t0 and the period are uncorrelated."""
-    weight = 1 / lightcurve.error
-    epoch = float(np.average(lightcurve.time, weights=(weight / weight.max()) ** 2))
-    zeros = np.zeros(len(lightcurve), dtype=np.int64)
+    names = lightcurve.input.bands_used or list(lightcurve.input.bands)
+    members = [np.flatnonzero(lightcurve.band == name) for name in names]
+    source = np.concatenate(members)
+    band = np.repeat(np.arange(len(members)), list(map(len, members)))
+    time, weight = lightcurve.time[source], 1 / lightcurve.error[source]
     is_flux = lightcurve.photometry == "flux"
-    source = np.arange(len(lightcurve))
-    return Points(lightcurve.time - epoch, lightcurve.value, weight, zeros, zeros, source, is_flux), epoch
+    epoch = float(np.average(time, weights=(weight / weight.max()) ** 2))
+    return Points(time - epoch, lightcurve.value[source], weight, band, band, source, is_flux), epoch

@@ -1,42 +1,62 @@
-"""From a file to a Lightcurve."""
+"""From a file to a Lightcurve. One reader serves the API, the command line and the library."""
 
-import re
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import ValidationError
 
+from solver.bands import with_chosen_bands
 from solver.exceptions import InputError
 from solver.lightcurve import Lightcurve
 from solver.options import Options
+from solver.readers.formats import load
+from solver.readers.interpret import interpret
+from solver.readers.limits import Limits
+from solver.readers.table import Table
+
+Source = bytes | str | PathLike[str]
 
 
-def read_lightcurve(source: bytes | str | PathLike[str], options: Options | None = None) -> Lightcurve:
-    """Read time, magnitude and error, separated by white space or commas, from a path or from bytes."""
-    content = source if isinstance(source, bytes) else _load(Path(source))
-    rows: list[list[float]] = []
-    for number, line in enumerate(content.decode("utf-8-sig", errors="replace").splitlines(), start=1):
-        cells = re.split(r"\s*,\s*|\s+", line.partition("#")[0].strip())
-        if cells == [""] or (not rows and all(cell[:1].isalpha() for cell in cells)):
-            continue
-        try:
-            time, mag, error = map(float, cells)
-        except ValueError:
-            raise InputError(
-                "unreadable", f"Line {number} is not three numbers (time, magnitude, error): {line[:60]!r}."
-            ) from None
-        rows.append([time, mag, error])
-    if not rows:
-        raise InputError("empty", "The file holds no points.")
-    times, mags, errors = np.array(rows).T
-    lightcurve = Lightcurve.from_arrays(times, mag=mags, error=errors)
-    columns = {"time": "1", "value": "2", "error": "3"}
-    return replace(lightcurve, input=lightcurve.input.model_copy(update={"columns": columns}))
+class Reading(NamedTuple):
+    lightcurve: Lightcurve
+    options: Options  # the caller's, over any that the file carries
 
 
-def _load(path: Path) -> bytes:
+def read_lightcurve(source: Source, options: Options | None = None) -> Lightcurve:
+    """Read a lightcurve from a path or from bytes, whatever its format. Raises InputError if it cannot."""
+    return read(source, options or Options()).lightcurve
+
+
+def read(source: Source, options: Options, limits: Limits | None = None) -> Reading:
+    limits = limits or Limits()
+    table, carried = load(source if isinstance(source, bytes) else load_file(Path(source), limits), limits)
+    return read_table(table, _over(options, carried))
+
+
+def read_table(table: Table, options: Options) -> Reading:
+    # Absurd numbers overflow while columns are sized up, and are dropped or refused later.
+    with np.errstate(all="ignore"):
+        return Reading(with_chosen_bands(interpret(table, options), options), options)
+
+
+def load_file(path: Path, limits: Limits) -> bytes:
     try:
-        return path.read_bytes()
+        limits.check_upload(path.stat().st_size)
+        with path.open("rb") as file:
+            # A pipe has no size.
+            return file.read() if path.is_file() else file.read(limits.max_upload_bytes + 1)
     except OSError as error:
         raise InputError("file_not_readable", f"Cannot read {path}: {error.strerror}.") from None
+
+
+def _over(options: Options, carried: dict[str, Any]) -> Options:
+    if not carried:
+        return options
+    try:
+        return Options.model_validate(carried | options.model_dump(exclude_unset=True))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"])) or "options"
+        raise InputError("invalid_options", f"In the file, {place[:80]}: {first['msg']}") from None

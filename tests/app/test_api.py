@@ -1,3 +1,4 @@
+import gzip
 import json
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,6 +7,7 @@ import pytest
 
 import solver
 from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD, EXAMPLE_TRUTH
+from tests.support.archives import ARCHIVES
 from tests.support.samples import EXAMPLE, as_request, assert_solves_example, slow_request
 
 
@@ -122,3 +124,22 @@ def test_the_examples_in_the_openapi_document_work(api):
 def test_health(api):
     api.await_ready()
     assert api.get("/healthz").json() == {"status": "ok"}
+
+
+def test_a_compressed_archive_file_is_read_and_reported(api):
+    content = gzip.compress(ARCHIVES["TESS"][0])
+    job = api.post("/v1/jobs?wait=60", files={"file": ("tess.gz", content)}, data={"period": 2.71828}).json()
+    report = job["solution"]["input"]
+    assert (report["format"], report["columns"]["value"], report["photometry"]) == (
+        "fits",
+        "SAP_FLUX",
+        "flux",
+    )
+    assert api.get(f"/v1/jobs/{job['id']}/upload").content == content
+
+
+def test_a_refusal_comes_back_from_the_reading_process(api):
+    response = api.post(
+        "/v1/jobs", files={"file": ("a.gz", gzip.compress(b"a\nb\nc 1\n"))}, data={"period": 1}
+    )
+    assert (response.status_code, response.json()["code"]) == (422, "unreadable")

@@ -133,3 +133,11 @@ def test_a_port_in_use_gets_one_line(tmp_path):
         run = run_ebas("serve", "--port", taken.getsockname()[1], cwd=tmp_path)
     assert (run.returncode, run.stderr.count("\n")) == (1, 1)
     assert "already in use" in run.stderr
+
+
+def test_inspect_shows_the_readers_choices_and_carries_on_past_a_bad_file(tmp_path):
+    result = run_ebas("inspect", tmp_path / "missing.dat", EXAMPLE_FILE)
+    missing, example = map(json.loads, result.stdout.splitlines())
+    assert (result.returncode, missing["error"]["code"]) == (1, "file_not_readable")
+    assert example["input"]["columns"] == {"time": "HJD", "value": "mag", "error": "error"}
+    assert example["n_points"] == 400

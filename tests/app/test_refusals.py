@@ -33,7 +33,7 @@ def assert_problem(response, status, code, cause):
     [
         (b"", {}, "empty", "no points"),
         (b"1 17 0.1\n2 17 0.1\n", {}, "too_few_points", "2 usable points"),
-        (b"1 17 0.1\n\0\xff\n", {}, "unreadable", "Line 2"),
+        (b"1 17 0.1\n2 1\xff7 0.1\n3 17 0.1", {}, "bad_number", "Line 2"),
         (None, {"period": ""}, "period_required", "period"),
         (None, {"period": "-1"}, "invalid_options", "must be positive"),
         (None, {"period": "nan"}, "invalid_options", "finite"),
@@ -57,7 +57,7 @@ def test_bad_forms(api, content, fields, code, cause):
     ("fields", "code", "cause"),
     [
         ({"mag": [17.0]}, "ragged_arrays", "mag has 1"),
-        ({"time": [], "mag": [], "error": []}, "too_few_points", "0 usable"),
+        ({"time": [], "mag": [], "error": []}, "empty", "no points"),
         ({"mag": None}, "bad_arrays", "mag or flux"),
         ({"time": ["noon"]}, "invalid_request", "time.0"),
         ({"band": "V\0"}, "invalid_request", "band"),

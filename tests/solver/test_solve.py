@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -178,4 +180,4 @@ def test_too_few_points_are_refused():
 def test_numbers_that_overflow_fail_with_a_reason(solved):
     lightcurve, _ = solved
     with pytest.raises(FitError, match="not finite"):
-        solve(with_values(lightcurve, lightcurve.value * 1e300), {"period": PERIOD})
+        solve(replace(lightcurve, error=lightcurve.error * 1e-300), {"period": PERIOD})

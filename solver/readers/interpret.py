@@ -1,0 +1,143 @@
+"""From a table of any format to a Lightcurve, with a report of each choice."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats, Mask
+from solver.cleaning import Measurements
+from solver.exceptions import InputError
+from solver.lightcurve import DEFAULT_BAND, Lightcurve
+from solver.options import Options
+from solver.readers import barycentre
+from solver.readers.conventions import MJD
+from solver.readers.quality import marked_bad, upper_limits
+from solver.readers.series import Roles, Series
+from solver.readers.stars import position, rows_of_star
+from solver.readers.table import Column, Table
+from solver.readers.times import scale_of
+from solver.solution import GEOCENTRIC, InputReport, TimeCorrection
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+_LONGEST_BAND_NAME = 32
+
+
+def interpret(table: Table, options: Options) -> Lightcurve:
+    if not len(table):
+        raise InputError("empty", "The file holds no points.")
+    roles = Roles(table, options)
+    every_series, band_column = roles.series(), roles.band()
+    rows, star = rows_of_star(roles)
+    first = every_series[0]
+    photometry = roles.photometry(first)
+    scale = scale_of(table, first.time, table.numbers(first.time))
+
+    measurements = Measurements(
+        time=_joined(rows, [table.numbers(series.time) * scale.days_a_unit for series in every_series]),
+        value=_joined(rows, [table.numbers(series.value) for series in every_series]),
+        error=_joined(rows, [_errors(table, series) for series in every_series]),
+        band=_joined(rows, [_bands(table, series, band_column) for series in every_series]),
+    )
+    marked = {
+        "upper_limit": _joined(rows, [upper_limits(roles, series) for series in every_series]),
+        "bad_quality": _joined(rows, [marked_bad(roles, series) for series in every_series]),
+    }
+    left_out = {"ragged_row": table.ragged, "other_star": int((~rows).sum())}
+    report = InputReport(
+        format=table.format,
+        rows=(len(table) + table.ragged) * len(every_series),
+        dropped={reason: count * len(every_series) for reason, count in left_out.items() if count},
+        columns=_labels(every_series, band_column),
+        photometry=photometry,
+        time_system=options.time_system or scale.system,
+        time_offset=scale.offset,
+        exposure_seconds=_exposure(roles),
+        star=star,
+        notes=table.notes + (["The times were turned into days."] if scale.days_a_unit != 1 else []),
+    )
+    lightcurve = Lightcurve._from_measurements(
+        measurements, report, marked, options.given_values().get("period")
+    )
+    if lightcurve.input.time_system in GEOCENTRIC:
+        return _corrected(lightcurve, position(roles, rows))
+    if options.ra is not None and lightcurve.input.time_system == "unknown":
+        return _noting(
+            lightcurve,
+            "The times may be corrected already, so `ra` and `dec` were not used. Set "
+            '`time_system` to "JD" if they are not.',
+        )
+    return lightcurve
+
+
+def _joined(rows: Mask, arrays: list[NDArray[Scalar]]) -> NDArray[Scalar]:
+    return np.concatenate([array[rows] for array in arrays])
+
+
+def _errors(table: Table, series: Series) -> Floats:
+    return np.full(len(table), np.nan) if series.error is None else table.numbers(series.error)
+
+
+def _bands(table: Table, series: Series, column: Column | None) -> NDArray[np.str_]:
+    if series.band or column is None:
+        name = series.band or table.keywords.get("filter", "") or DEFAULT_BAND
+        return np.full(len(table), _band_name(name))
+    names, index = np.unique(column.text(), return_inverse=True)
+    return np.array([_band_name(name) or "unknown" for name in names.tolist()])[index]
+
+
+def _band_name(text: str) -> str:
+    return "".join(filter(str.isprintable, text[:_LONGEST_BAND_NAME])).removesuffix(".0")
+
+
+def _labels(every_series: list[Series], band: Column | None) -> dict[str, str]:
+    columns = {
+        role: [getattr(series, role) for series in every_series] for role in ("time", "value", "error")
+    }
+    columns["band"] = [None if every_series[0].band else band]
+    labels = {
+        role: dict.fromkeys(column.label for column in found if column) for role, found in columns.items()
+    }
+    return {role: ", ".join(found) for role, found in labels.items() if found}
+
+
+def _exposure(roles: Roles) -> float | None:
+    column = next((column for column in roles.named("exposure") if column.sample), None)
+    try:
+        seconds = (
+            float(np.nanmedian(roles.table.lenient_numbers(column)))
+            if column
+            else float(roles.table.keywords.get("exposure_seconds", "nan"))
+        )
+    except ValueError:
+        return None
+    return round(seconds, 3) if 0 < seconds <= 86400 else None
+
+
+def _corrected(lightcurve: Lightcurve, place: tuple[float, float] | None) -> Lightcurve:
+    report, time = lightcurve.input, lightcurve.time
+    if place is None or not len(time):
+        return lightcurve
+    offset = report.time_offset
+    if offset is None and time[0] > 15e3:
+        # Half a day either way changes the correction by under 5 s.
+        offset = 0.0 if time[0] > MJD else MJD
+    if offset is None or time[0] + offset < barycentre.EARLIEST or time[-1] + offset > barycentre.LATEST:
+        return _noting(
+            lightcurve,
+            "The times were not corrected, since their full Julian dates are not known to lie in 1900–2100.",
+        )
+    correction = TimeCorrection(original_system=report.time_system, ra=place[0], dec=place[1])
+    return replace(
+        lightcurve,
+        time=np.maximum.accumulate(time + barycentre.delay(time + offset, *place)),
+        input=report.model_copy(update={"time_system": "BJD", "time_correction": correction}),
+    )
+
+
+def _noting(lightcurve: Lightcurve, note: str) -> Lightcurve:
+    return replace(
+        lightcurve, input=lightcurve.input.model_copy(update={"notes": [*lightcurve.input.notes, note]})
+    )
