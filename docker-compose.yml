@@ -8,6 +8,9 @@ x-ebas: &ebas
   environment:
     EBAS_DATABASE_URL: postgresql://ebas:${POSTGRES_PASSWORD:-ebas}@postgres:5432/ebas
     EBAS_BROKER_URL: redis://redis:6379/0
+    EBAS_API_KEYS: "${EBAS_API_KEYS:-}"
+    # The port is published on loopback alone. Set keys before you change that.
+    EBAS_ALLOW_OPEN_ACCESS: "true"
 
 services:
   api:

@@ -29,14 +29,24 @@ def ebas(
     """Solve the lightcurves of eclipsing binaries."""
 
 
+Files = Annotated[list[str] | None, typer.Argument(metavar="FILE...", help="Lightcurves.")]
+Period = Annotated[float | None, typer.Option(metavar="DAYS", help="The starting period.")]
+Catalog = Annotated[
+    Path | None, typer.Option(metavar="CSV", help="Columns name, file, period and optionally t0.")
+]
+SolverOptions = Annotated[str | None, typer.Option(metavar="JSON", help="The solver's options.")]
+Output = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also write a table: .csv, .ecsv, .vot or .fits.")
+]
+
+
 @cli.command()
 def solve(
-    files: Annotated[list[str] | None, typer.Argument(metavar="FILE...", help="Lightcurves.")] = None,
-    period: Annotated[float | None, typer.Option(metavar="DAYS", help="The starting period.")] = None,
-    catalog: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Columns name, file, period and optionally t0.")
-    ] = None,
-    options: Annotated[str | None, typer.Option(metavar="JSON", help="The solver's options.")] = None,
+    files: Files = None,
+    period: Period = None,
+    catalog: Catalog = None,
+    options: SolverOptions = None,
+    output: Output = None,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Processes; by default one a core.")
     ] = None,
@@ -45,10 +55,36 @@ def solve(
 
     Prints a table on a terminal, and otherwise one line of JSON a lightcurve.
     """
+    from app.commands.request import work_for
     from app.commands.solve import solve_files
 
-    paths = [Path(file) for file in files or ()]
-    raise typer.Exit(solve_files(paths, period, catalog, options, jobs or available_cores()))
+    raise typer.Exit(
+        solve_files(work_for(files, period, catalog, options, output), jobs or available_cores())
+    )
+
+
+@cli.command()
+def submit(
+    files: Files = None,
+    period: Period = None,
+    catalog: Catalog = None,
+    options: SolverOptions = None,
+    output: Output = None,
+    url: Annotated[
+        str | None, typer.Option("--url", metavar="URL", help="By default EBAS_URL, or this machine.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Ignored: the service has its own workers.")
+    ] = None,
+) -> None:
+    """Solve lightcurves on a service, and wait. The key, if one is needed, is EBAS_API_KEY.
+
+    Run again after an interruption, it resumes and duplicates nothing.
+    """
+    from app.commands.request import work_for
+    from app.commands.submit import submit_files
+
+    raise typer.Exit(submit_files(work_for(files, period, catalog, options, output), url))
 
 
 @cli.command()

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from solver.exceptions import InputError
 from solver.options import Options
+from store.records import MAX_LABEL_LENGTH
 
 _MOST_ERRORS = 5
 
@@ -17,9 +18,14 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else "\ufffd" for character in text)
 
 
+def file_name(path: str) -> str:
+    """Some clients send a whole path, with either kind of slash."""
+    return printable(path.replace("\\", "/").rpartition("/")[2])[-MAX_LABEL_LENGTH:] or "lightcurve"
+
+
 def default_name(filename: str) -> str:
     """The file's name less its last extension."""
-    return printable(PurePosixPath(filename).stem) or "lightcurve"
+    return printable(PurePosixPath(filename).stem)[:MAX_LABEL_LENGTH] or "lightcurve"
 
 
 def explain(errors: Sequence[Mapping[str, Any]], within: tuple[str, ...] = ()) -> str:
@@ -43,7 +49,7 @@ def parse_options(text: str | bytes | None) -> Options:
         raise InputError("invalid_options", explain(error.errors(), within=("options",))) from None
 
 
-def with_values(options: Options, **values: float | None) -> Options:
+def with_values(options: Options, **values: float | str | None) -> Options:
     """The options with these values, where they are not None, and checked again."""
     given = {name: value for name, value in values.items() if value is not None}
     try:

@@ -8,13 +8,16 @@ its lease has gone can never end a job twice.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Engine, insert, select, update
+from sqlalchemy import Connection, Engine, Executable, insert, select, update
 
 from solver.solution import Solution
 from store.clock import now
-from store.tables import DERIVED_COLUMNS, PARAMETER_COLUMNS, jobs, solution_flags, solutions
+from store.flat import flatten
+from store.records import storable
+from store.tables import job_data, jobs, solution_flags, solutions
 
 
 @dataclass(frozen=True)
@@ -27,16 +30,11 @@ class Lease:
     options: dict[str, Any]
 
 
-def claim(engine: Engine, job_id: str, seconds: float) -> Lease | None:
-    """Take this job, if it is queued."""
-    return _claim(engine, jobs.c.id == job_id, seconds)
-
-
 def claim_next(engine: Engine, seconds: float) -> Lease | None:
-    """Take the job that has waited longest, if there is one."""
-    waiting = jobs.alias()
-    first = select(waiting.c.seq).where(waiting.c.status == "queued").order_by(waiting.c.seq).limit(1)
-    return _claim(engine, jobs.c.seq == first.with_for_update(skip_locked=True).scalar_subquery(), seconds)
+    """Take the most urgent job that has waited longest, if there is one."""
+    with engine.begin() as connection:
+        row = connection.execute(_claim(seconds)).first()
+    return None if row is None else Lease(*row)
 
 
 def renew(engine: Engine, lease: Lease, seconds: float) -> bool:
@@ -48,12 +46,12 @@ def renew(engine: Engine, lease: Lease, seconds: float) -> bool:
 def release(engine: Engine, lease: Lease) -> bool:
     """Put the job back in the queue, with no mark against it."""
     with engine.begin() as connection:
-        return _change(connection, lease, status="queued", lease_expires_at=None, published_at=None)
+        return _change(connection, lease, status="queued", lease_expires_at=None)
 
 
-def succeed(engine: Engine, lease: Lease, solution: Solution) -> bool:
-    """Store the solution and end the job, in one transaction, if the lease still holds."""
-    row = _solution_row(solution) | {"job_seq": lease.seq}
+def succeed(engine: Engine, lease: Lease, solution: Solution, points: bytes | None = None) -> bool:
+    """Store the solution, and any points that the worker read, in the transaction that ends the job."""
+    row = flatten(solution) | {"job_seq": lease.seq, "document": solution.model_dump(mode="json")}
     flags = [{"job_seq": lease.seq, "code": code} for code in {flag.code for flag in solution.flags}]
     with engine.begin() as connection:
         if not _end(connection, lease, status="succeeded"):
@@ -61,29 +59,31 @@ def succeed(engine: Engine, lease: Lease, solution: Solution) -> bool:
         connection.execute(insert(solutions), row)
         if flags:
             connection.execute(insert(solution_flags), flags)
+        if points is not None:
+            connection.execute(update(job_data).where(job_data.c.job_seq == lease.seq).values(points=points))
     return True
 
 
 def fail(engine: Engine, lease: Lease, code: str, message: str) -> bool:
     """End the job with an error, if the lease still holds."""
-    # A message may quote the user's data, and Postgres refuses NUL and lone surrogates.
-    storable = message.replace("\0", "\\0").encode(errors="backslashreplace").decode()
     with engine.begin() as connection:
-        return _end(connection, lease, status="failed", error_code=code, error_message=storable)
+        return _end(connection, lease, status="failed", error_code=code, error_message=storable(message))
 
 
-def _claim(engine: Engine, which: ColumnElement[bool], seconds: float) -> Lease | None:
-    statement = (
+@cache
+def _claim(seconds: float) -> Executable:
+    waiting = jobs.alias()
+    first = (
+        select(waiting.c.seq).where(waiting.c.status == "queued").order_by(waiting.c.priority, waiting.c.seq)
+    )
+    return (
         update(jobs)
-        .where(which, jobs.c.status == "queued")
+        .where(jobs.c.seq == first.limit(1).with_for_update(skip_locked=True).scalar_subquery())
         .values(
             status="running", attempts=jobs.c.attempts + 1, started_at=now(), lease_expires_at=now(seconds)
         )
         .returning(jobs.c.seq, jobs.c.id, jobs.c.attempts, jobs.c.options)
     )
-    with engine.begin() as connection:
-        row = connection.execute(statement).first()
-    return None if row is None else Lease(*row)
 
 
 def _end(connection: Connection, lease: Lease, **values: object) -> bool:
@@ -93,14 +93,3 @@ def _end(connection: Connection, lease: Lease, **values: object) -> bool:
 def _change(connection: Connection, lease: Lease, **values: object) -> bool:
     held = (jobs.c.id == lease.job_id, jobs.c.attempts == lease.attempt, jobs.c.status == "running")
     return connection.execute(update(jobs).where(*held).values(**values)).rowcount == 1
-
-
-def _solution_row(solution: Solution) -> dict[str, object]:
-    document = solution.model_dump(mode="json")
-    scalars = document | document["fit"]
-    row = {column.name: scalars[column.name] for column in solutions.c if column.name in scalars}
-    quantities = document["parameters"] | document["derived"]
-    for name in PARAMETER_COLUMNS + DERIVED_COLUMNS:
-        quantity = quantities.get(name, {})
-        row |= {name: quantity.get("value"), f"{name}_error": quantity.get("error")}
-    return row | {"document": document}

@@ -1,18 +1,22 @@
 """What the store takes and gives. `Job` is also the public JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated, Any, Literal
+from uuid import uuid4
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from solver.lightcurve import Lightcurve
-from solver.options import Options
 from solver.solution import Solution, Verdict
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 MAX_LABEL_LENGTH = 200
+
+
+def storable(message: str) -> str:
+    """A message may quote the user's data, and Postgres refuses NUL and lone surrogates."""
+    return message.replace("\0", "\\0").encode(errors="backslashreplace").decode()
 
 
 def _printable(text: str) -> str:
@@ -48,6 +52,30 @@ class Job(BaseModel):
     solution: Solution | None
 
 
+class Counts(BaseModel):
+    """Jobs by status, and those that succeeded by verdict."""
+
+    queued: int = 0
+    running: int = 0
+    succeeded: int = 0
+    failed: int = 0
+    cancelled: int = 0
+    good: int = 0
+    inspect: int = 0
+    rejected: int = 0
+
+
+class Batch(BaseModel):
+    """Jobs that were sent together."""
+
+    id: str
+    name: str
+    created_at: datetime
+    total: int
+    counts: Counts
+    finished: bool = Field(description="Whether every job has ended.")
+
+
 class JobFilter(BaseModel):
     """Conditions on jobs, all of which must hold."""
 
@@ -62,6 +90,10 @@ class JobFilter(BaseModel):
     alarm_max: float | None = None
     period_min: float | None = Field(None, description="Of the fitted period, in days.")
     period_max: float | None = None
+    r_t_min: float | None = None
+    r_t_max: float | None = None
+    eccentricity_min: float | None = None
+    eccentricity_max: float | None = None
 
 
 @dataclass(frozen=True)
@@ -71,11 +103,22 @@ class Upload:
     source: Literal["file", "json"]
     filename: str
     content: bytes
+    id: str = field(default_factory=lambda: str(uuid4()))
 
 
 @dataclass(frozen=True)
 class NewJob:
     name: str
-    options: Options
-    lightcurve: Lightcurve
-    upload: Upload
+    options: dict[str, Any]
+    upload: Upload | str | None  # or the id of a stored one; none for a catalogue's row that has no file
+    points: bytes | None = None  # in the form of `store.points`; without them, the worker reads the upload
+    error: JobError | None = None  # if it has failed already
+
+
+@dataclass(frozen=True)
+class Sender:
+    """The name of an API key, and what makes a repeat of its request known."""
+
+    owner: str = ""
+    idempotency_key: str | None = None
+    fingerprint: str | None = None

@@ -15,18 +15,19 @@ class SchemaError(Exception):
     """The database belongs to a later version of EBAS, or to another program."""
 
 
-def migrate(engine: Engine) -> str:
+def migrate(engine: Engine, revision: str | None = None) -> str:
     """Upgrade in one transaction and return the revision. Several processes may call this at once."""
+    revision = revision or _revisions()[0]
     with engine.begin() as connection:
         if engine.dialect.name == "sqlite":
             connection.exec_driver_sql("BEGIN IMMEDIATE")
         else:
             connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-        if _revision(connection) != _revisions()[0]:
+        if _revision(connection) != revision:
             config = _config()
             config.attributes["connection"] = connection
-            command.upgrade(config, "head")
-    return _revisions()[0]
+            command.upgrade(config, revision)
+    return revision
 
 
 def is_current(engine: Engine) -> bool:

@@ -14,9 +14,11 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    UniqueConstraint,
 )
 
 from store.clock import UtcDateTime
+from store.flat import FIELDS
 
 metadata = MetaData(
     naming_convention={
@@ -30,18 +32,35 @@ metadata = MetaData(
 # SQLite numbers rows only in a column declared as INTEGER.
 _SERIAL = BigInteger().with_variant(Integer, "sqlite")
 
-# Each has a column for its value and one for its error. Listed here, and not taken from the solver,
-# because a new name needs a migration.
-PARAMETER_COLUMNS = (
-    *("t0", "period", "r_t", "k", "x", "ecosw", "esinw", "q", "j_s"),
-    *("a_p", "a_s", "l3", "u_p", "u_s", "w_p", "w_s", "y_p", "y_s"),
-)
-DERIVED_COLUMNS = ("r_p", "r_s", "inclination", "omega", "eccentricity", "light_ratio", "secondary_phase")
+_TYPES = {float: Double, int: Integer, str: Text}
+RANGE_FILTERS = ("alarm", "period", "r_t", "eccentricity")
 
 
 def _job_key() -> Column[Any]:
     return Column("job_seq", _SERIAL, ForeignKey("jobs.seq", ondelete="CASCADE"), primary_key=True)
 
+
+def _sender() -> list[Any]:
+    """Who sent it, and what makes a repeat of the request known."""
+    return [
+        Column("owner", Text, nullable=False),  # the name of the API key, or empty
+        Column("idempotency_key", Text),
+        Column("fingerprint", Text),
+        UniqueConstraint("idempotency_key", "owner"),
+        Index(None, "owner", "seq"),
+    ]
+
+
+batches = Table(
+    "batches",
+    metadata,
+    Column("seq", _SERIAL, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("name", Text, nullable=False),
+    Column("created_at", UtcDateTime, nullable=False),
+    *_sender(),
+    sqlite_autoincrement=True,
+)
 
 # Narrow, because every claim and renewal rewrites the row.
 jobs = Table(
@@ -52,51 +71,50 @@ jobs = Table(
     Column("name", Text, nullable=False),
     Column("batch_id", Text),
     Column("status", Text, nullable=False),
+    Column("priority", Integer, nullable=False),  # the lowest goes first
     Column("options", JSON, nullable=False),
     Column("attempts", Integer, nullable=False),  # only ever rises, so it tells a lease from the last
     Column("lost_attempts", Integer, nullable=False),  # those whose lease ran out
     Column("created_at", UtcDateTime, nullable=False),
-    Column("published_at", UtcDateTime),  # null when the broker is known to hold no message
     Column("started_at", UtcDateTime),
     Column("lease_expires_at", UtcDateTime),
     Column("finished_at", UtcDateTime),
     Column("error_code", Text),
     Column("error_message", Text),
+    *_sender(),
     Index(None, "status", "seq"),
+    Index(None, "status", "priority", "seq"),
+    Index(None, "finished_at"),
     Index(None, "name", "seq"),
     Index(None, "batch_id", "seq"),
     sqlite_autoincrement=True,
+)
+
+# Apart from the jobs, since the stars of one file, and the refits of one star, share theirs.
+uploads = Table(
+    "uploads",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("source", Text, nullable=False),
+    Column("filename", Text, nullable=False),
+    Column("content", LargeBinary, nullable=False),
 )
 
 job_data = Table(
     "job_data",
     metadata,
     _job_key(),
-    Column("source", Text, nullable=False),
-    Column("filename", Text, nullable=False),
-    Column("upload", LargeBinary, nullable=False),
-    Column("points", LargeBinary, nullable=False),
+    Column("upload_id", Text, ForeignKey("uploads.id"), nullable=False, index=True),
+    Column("points", LargeBinary),  # null until a worker has read a batch's file
 )
 
 solutions = Table(
     "solutions",
     metadata,
     _job_key(),
-    Column("verdict", Text, nullable=False),
-    Column("chi2", Double, nullable=False),
-    Column("dof", Integer, nullable=False),
-    Column("n_points", Integer, nullable=False),
-    Column("rms", Double, nullable=False),
-    Column("alarm", Double, nullable=False),
-    Column("alarm_p", Double, nullable=False),
-    Column("error_scale", Double, nullable=False),
-    *(Column(name + part, Double) for name in PARAMETER_COLUMNS + DERIVED_COLUMNS for part in ("", "_error")),
-    Column("cpu_seconds", Double, nullable=False),
-    Column("solver_version", Text, nullable=False),
+    *(Column(field.name, _TYPES[field.kind]) for field in FIELDS),
     Column("document", JSON, nullable=False),  # not JSONB, which would reorder the parameters
-    Index(None, "verdict", "job_seq"),
-    Index(None, "alarm", "job_seq"),
-    Index(None, "period", "job_seq"),
+    *(Index(None, name, "job_seq") for name in ("verdict", *RANGE_FILTERS)),
 )
 
 solution_flags = Table(

@@ -104,5 +104,6 @@ def _migrated_engine(request, tmp_path_factory):
 def engine(_migrated_engine):
     """A database of each kind, with the schema and no jobs."""
     with _migrated_engine.begin() as connection:
-        connection.exec_driver_sql("DELETE FROM jobs")
+        for table in ("jobs", "batches", "uploads"):
+            connection.exec_driver_sql(f"DELETE FROM {table}")
     return _migrated_engine

@@ -1,22 +1,28 @@
-"""The API's side of Redis: publishing job ids, and replacing those that were lost."""
+"""The API's side of Redis: calling workers to the queue, and replacing calls that were lost.
+
+A message names no job. It tells a worker to take whatever is most urgent in the database, so a single job
+passes a long backlog, and a message that is lost or comes twice is as good as any other.
+"""
 
 import logging
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from kombu import Connection
 from sqlalchemy import Engine
 
-from store import database, recovery
+from store import upkeep
 from worker.celery_app import QUEUE, TASK, make_celery
 from worker.settings import Settings
 
 logger = logging.getLogger(__name__)
 
 _TIMEOUT_SECONDS = 1.0
-_MESSAGES_PER_SWEEP = 500
+# Each is good for a second's work or more, so this many keep hundreds of workers busy between sweeps.
+MOST_MESSAGES = 2000
+_MOST_WHILE_A_CLIENT_WAITS = 100
 
 
 class BrokerUnavailableError(Exception):
@@ -26,7 +32,6 @@ class BrokerUnavailableError(Exception):
 class BrokerDispatcher:
     def __init__(self, settings: Settings, engine: Engine) -> None:
         self._engine = engine
-        self._grace = settings.sweep_seconds
         # Without these, publishing to a frozen Redis blocks for ever.
         self._celery = make_celery(
             settings, socket_timeout=_TIMEOUT_SECONDS, socket_connect_timeout=_TIMEOUT_SECONDS, max_retries=0
@@ -43,19 +48,13 @@ class BrokerDispatcher:
         with self._lock:
             self._disconnect()
 
-    def publish(self, job_id: str) -> None:
-        # The job is committed, so its client must hear of it. The sweep finds an unmarked one by counting.
-        with suppress(*database.UNAVAILABLE):
-            self._publish_all([job_id])
+    def announce(self, jobs: int) -> None:
+        with suppress(BrokerUnavailableError):
+            self._publish(min(jobs, _MOST_WHILE_A_CLIENT_WAITS))
 
     def recover(self) -> None:
         with suppress(BrokerUnavailableError):
-            missing = recovery.take_unpublished(
-                self._engine, self.count_messages, self._grace, _MESSAGES_PER_SWEEP
-            )
-            if missing:
-                logger.info("Publishing %d queued jobs that had no message", len(missing))
-                self._publish_all(missing)
+            self._publish(upkeep.count_queued(self._engine, MOST_MESSAGES) - self.count_messages())
 
     def problem(self) -> str | None:
         try:
@@ -68,16 +67,10 @@ class BrokerDispatcher:
         with self._connected() as connection:
             return int(connection.default_channel.queue_declare(QUEUE).message_count)
 
-    def _publish_all(self, job_ids: Sequence[str]) -> None:
-        for sent, job_id in enumerate(job_ids):
-            try:
-                with self._connected() as connection:
-                    self._celery.send_task(
-                        TASK, [job_id], connection=connection, retry=False, ignore_result=True
-                    )
-            except BrokerUnavailableError:
-                recovery.mark_unpublished(self._engine, job_ids[sent:])
-                return
+    def _publish(self, count: int) -> None:
+        for _ in range(count):
+            with self._connected() as connection:
+                self._celery.send_task(TASK, connection=connection, retry=False, ignore_result=True)
 
     @contextmanager
     def _connected(self) -> Iterator[Connection]:

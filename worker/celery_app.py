@@ -17,6 +17,7 @@ logger = logging.getLogger(__name__)
 # Messages outlive an upgrade, so these names are fixed.
 QUEUE = "ebas"
 TASK = "ebas.solve"
+_SHIFT_SECONDS = 1.0
 
 
 def make_celery(settings: Settings, **transport_options: object) -> Celery:
@@ -53,12 +54,16 @@ def run_worker(settings: Settings, concurrency: int) -> int:
     # Only the forked children call this, so each has an engine of its own.
     engine = cache(settings.connect)
 
-    def solve(job_id: str) -> None:
+    def solve() -> None:
+        """Several quick jobs for one message, which spreads its cost."""
+        until = time.monotonic() + _SHIFT_SECONDS
         try:
-            if lease := leases.claim(engine(), job_id, settings.lease_seconds):
+            while time.monotonic() < until and (lease := leases.claim_next(engine(), settings.lease_seconds)):
                 run_job(engine(), lease, settings)
         except database.UNAVAILABLE as error:
-            logger.warning("Job %s is left to the sweep: %s", job_id, database.reason(error))
+            logger.warning("Cannot use the database: %s", database.reason(error))
+            # Or an outage would use up every message at once.
+            time.sleep(1)
 
     celery = make_celery(settings, socket_connect_timeout=5, socket_keepalive=True)
     celery.task(name=TASK, shared=False)(solve)

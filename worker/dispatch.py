@@ -12,8 +12,10 @@ class Dispatcher(Protocol):
 
     def stop(self) -> None: ...
 
-    def publish(self, job_id: str) -> None:
-        """Announce a committed job. It never raises or waits for long: `recover` makes up for a failure."""
+    def announce(self, jobs: int) -> None:
+        """Tell of so many committed jobs. It never raises or waits for long: `recover` makes up for a
+        failure.
+        """
 
     def recover(self) -> None:
         """See to it that every queued job will reach a worker."""

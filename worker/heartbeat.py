@@ -10,6 +10,7 @@ from typing import Self
 from sqlalchemy import Engine
 
 from store import database, leases
+from worker.logs import log_job
 from worker.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -64,12 +65,15 @@ class Heartbeat:
             try:
                 self._lease_ended = not self._renew(overdue=time.monotonic() >= deadline)
             except database.UNAVAILABLE as error:
-                logger.warning(
-                    "Job %s: cannot renew the lease: %s", self._lease.job_id, database.reason(error)
+                log_job(
+                    logger,
+                    self._lease.job_id,
+                    f"cannot renew its lease: {database.reason(error)}",
+                    logging.WARNING,
                 )
         if not self._done.wait(STOP_GRACE_SECONDS):
             # Nothing can interrupt compiled code. Either pool replaces a process that exits.
-            logger.error("Job %s: the fit does not stop, so this process exits", self._lease.job_id)
+            log_job(logger, self._lease.job_id, "does not stop, so this process exits", logging.ERROR)
             os._exit(1)
 
     def _renew(self, *, overdue: bool) -> bool:
@@ -80,5 +84,5 @@ class Heartbeat:
             "Lower effort or bootstrap_samples, or raise EBAS_TIME_LIMIT_SECONDS."
         )
         if leases.fail(self._engine, self._lease, "time_limit", message):
-            logger.info("Job %s failed: time_limit", self._lease.job_id)
+            log_job(logger, self._lease.job_id, "failed: time_limit")
         return False

@@ -8,8 +8,10 @@ from sqlalchemy import Engine
 
 import solver
 from solver.exceptions import SolverError
-from store import database, jobs, leases
+from store import database, leases, points
+from worker import data
 from worker.heartbeat import Heartbeat, LeaseEndedError, WorkerStoppingError
+from worker.logs import log_job
 from worker.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -22,21 +24,20 @@ def run_job(
 
     def record(outcome: str, write: Callable[[], bool]) -> None:
         held = _patiently(write, settings.lease_seconds)
-        logger.info("Job %s %s", lease.job_id, outcome if held else "was taken away; its result is dropped")
+        log_job(logger, lease.job_id, outcome if held else "was taken away; its result is dropped")
 
     def fail(code: str, message: str) -> None:
         record(f"failed: {code}", lambda: leases.fail(engine, lease, code, message))
 
     try:
         with Heartbeat(engine, lease, settings, stopping) as heartbeat:
-            lightcurve = jobs.lightcurve(engine, lease.job_id)
-            if lightcurve is None:
+            if (job := data.load(engine, lease.job_id, lease.options, settings)) is None:
                 raise LeaseEndedError
-            options = solver.Options.model_validate(lease.options)
-            solution = solver.solve(lightcurve, options, checkpoint=heartbeat.checkpoint)
-        record(f"succeeded: {solution.verdict}", lambda: leases.succeed(engine, lease, solution))
+            solution = solver.solve(job.lightcurve, job.options, checkpoint=heartbeat.checkpoint)
+        read_now = None if job.is_stored else points.encode(job.lightcurve)
+        record(f"succeeded: {solution.verdict}", lambda: leases.succeed(engine, lease, solution, read_now))
     except LeaseEndedError:
-        logger.info("Job %s was stopped", lease.job_id)
+        log_job(logger, lease.job_id, "was stopped")
     except WorkerStoppingError:
         record("is back in the queue", lambda: leases.release(engine, lease))
     except SolverError as error:
@@ -44,7 +45,7 @@ def run_job(
     except database.UNAVAILABLE:
         raise
     except Exception as error:
-        logger.exception("Job %s met a bug", lease.job_id)
+        log_job(logger, lease.job_id, "met a bug", logging.ERROR, trace=True)
         fail("internal_error", f"The solver met a bug ({type(error).__name__}). The worker's log has more.")
 
 

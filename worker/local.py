@@ -36,9 +36,9 @@ class LocalDispatcher:
         os.close(self._bell)
         os.close(self._bell_reader)
 
-    def publish(self, job_id: str) -> None:
+    def announce(self, jobs: int) -> None:
         with suppress(BlockingIOError):  # A full pipe will wake them just as well.
-            os.write(self._bell, b"!")
+            os.write(self._bell, b"!" * min(jobs, self._settings.workers))
 
     def recover(self) -> None:
         with self._lock:
@@ -57,7 +57,7 @@ class LocalDispatcher:
         return None
 
     def _start_pool(self) -> None:
-        values = self._settings.model_dump(exclude_none=True)
+        values = self._settings.model_dump(exclude_none=True, exclude={"api_keys"})
         self._pool = subprocess.Popen(
             # -P: a folder named `worker` or `store` in the working directory must not shadow ours.
             [sys.executable, "-P", "-m", "worker.pool", str(os.getpid())],

@@ -17,7 +17,7 @@ from multiprocessing.process import BaseProcess
 
 from store import database, leases
 from worker.job import run_job
-from worker.processes import log_to_stderr
+from worker.logs import log_to_stderr
 from worker.settings import Settings
 
 logger = logging.getLogger(__name__)

@@ -1,6 +1,5 @@
 """Process-wide set-up, shared by every command. It imports nothing heavy."""
 
-import logging
 import os
 
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -15,10 +14,3 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def log_to_stderr() -> None:
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s [%(process)d] %(message)s")
-    # These would log a line for each message, request or readiness check.
-    for chatty in ("alembic", "celery.app.trace", "celery.worker.strategy", "httpx"):
-        logging.getLogger(chatty).setLevel(logging.WARNING)

@@ -1,9 +1,10 @@
 """Every setting of the API and the workers, read from EBAS_… variables."""
 
+import re
 from pathlib import Path
 from typing import Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 from sqlalchemy import URL, Engine
 
 from solver.readers.limits import Limits
@@ -18,6 +19,26 @@ class Settings(Limits):
     workers: int = Field(default_factory=available_cores, ge=1)
     time_limit_seconds: float = Field(default=600, gt=0, le=1e6)
     lease_seconds: float = Field(default=20, ge=1, le=3600)
+    retention_days: float | None = Field(default=None, gt=0, le=36_500)
+    max_batch_bytes: int = Field(default=2 * 2**30, ge=1)
+    max_batch_files: int = Field(default=50_000, ge=1)
+    max_queued: int = Field(default=100_000, ge=1)
+    api_keys: SecretStr | None = None
+    allow_open_access: bool = False
+    allowed_hosts: str = ""
+
+    @field_validator("api_keys")
+    @classmethod
+    def _check_api_keys(cls, keys: SecretStr | None) -> SecretStr | None:
+        pairs = _pairs(keys)
+        if not all(
+            re.fullmatch(r"[\w.@-]{1,100}", name) and re.fullmatch(r"[!-~]+", secret)
+            for name, secret in pairs
+        ):
+            raise ValueError("it must be name:secret,name:secret, with no spaces in a name or a secret")
+        if len({secret for _, secret in pairs}) < len(pairs):
+            raise ValueError("two keys have the same secret")
+        return keys
 
     @field_validator("database_url")
     @classmethod
@@ -41,6 +62,10 @@ class Settings(Limits):
         return self
 
     @property
+    def owners_by_secret(self) -> dict[str, str]:
+        return {secret: name for name, secret in _pairs(self.api_keys)}
+
+    @property
     def sweep_seconds(self) -> float:
         return min(self.lease_seconds / 4, 5.0)
 
@@ -48,3 +73,8 @@ class Settings(Limits):
         if self.database_url:
             return database.connect(database.parse_url(self.database_url))
         return database.connect(URL.create("sqlite", database=str(self.data_dir.expanduser() / "ebas.db")))
+
+
+def _pairs(keys: SecretStr | None) -> list[tuple[str, str]]:
+    entries = keys.get_secret_value().strip(", ").split(",") if keys else []
+    return [(name, secret) for name, _, secret in (entry.strip().partition(":") for entry in entries)]

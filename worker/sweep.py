@@ -1,4 +1,4 @@
-"""The sweep, which runs in each API process and recovers stalled jobs."""
+"""The sweep, which runs in each API process recovers stalled jobs, and removes expired ones."""
 
 import logging
 import threading
@@ -7,21 +7,23 @@ from contextlib import contextmanager
 
 from sqlalchemy import Engine
 
-from store import database, recovery
+from store import database, recovery, upkeep
 from worker.dispatch import Dispatcher
+from worker.logs import log_job
+from worker.settings import Settings
 
 logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def sweeping(engine: Engine, dispatcher: Dispatcher, interval: float) -> Iterator[None]:
-    """Sweep in a thread, at once and then every `interval` seconds."""
+def sweeping(engine: Engine, dispatcher: Dispatcher, settings: Settings) -> Iterator[None]:
+    """Sweep in a thread, at once and then every few seconds."""
     done = threading.Event()
 
     def repeat() -> None:
         while not done.is_set():
-            _sweep(engine, dispatcher)
-            done.wait(interval)
+            _sweep(engine, dispatcher, settings.retention_days)
+            done.wait(settings.sweep_seconds)
 
     thread = threading.Thread(target=repeat, name="sweep", daemon=True)
     thread.start()
@@ -32,11 +34,13 @@ def sweeping(engine: Engine, dispatcher: Dispatcher, interval: float) -> Iterato
         thread.join()
 
 
-def _sweep(engine: Engine, dispatcher: Dispatcher) -> None:
+def _sweep(engine: Engine, dispatcher: Dispatcher, retention_days: float | None) -> None:
     try:
         for job_id, status in recovery.expire_leases(engine).items():
-            logger.warning("Job %s lost its worker, and is now %s", job_id, status)
+            log_job(logger, job_id, f"lost its worker, and is now {status}", logging.WARNING)
         dispatcher.recover()
+        if retention_days is not None and (removed := upkeep.remove_expired(engine, retention_days)):
+            logger.info("Removed %d jobs that ended over %g days ago", removed, retention_days)
     except database.UNAVAILABLE as error:
         logger.warning("The sweep cannot use the database: %s", database.reason(error))
     except Exception:

@@ -1,10 +1,11 @@
 """The routes for monitors."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
+from app.api.backend import Shared
 from app.api.problems import documented
 from app.api.schemas import Health
-from app.api.service import Service
 
 router = APIRouter(tags=["health"])
 
@@ -16,7 +17,15 @@ async def alive() -> Health:
 
 
 @router.get("/readyz", responses=documented(503))
-def ready(service: Service) -> Health:
+def ready(backend: Shared) -> Health:
     """The database answers, and so does the broker or the local pool. If not, `detail` says why."""
-    service.check_ready()
+    backend.check_ready()
     return Health()
+
+
+@router.get(
+    "/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}, **documented(503)}
+)
+def metrics(backend: Shared) -> Response:
+    """For Prometheus: the queue's depth and oldest wait, solve times, and outcomes."""
+    return Response(backend.metrics.scrape(), media_type=CONTENT_TYPE_PLAIN_0_0_4)

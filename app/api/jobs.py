@@ -1,16 +1,15 @@
 """The routes under /v1/jobs."""
 
 from typing import Annotated
-from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.bodies import read_new_job
 from app.api.problems import documented
-from app.api.responses import json_response
-from app.api.schemas import JobPage, ListQuery, Points, WaitQuery
+from app.api.responses import attachment, json_response
+from app.api.schemas import IdempotencyKey, JobPage, ListQuery, Points, WaitQuery
 from app.api.service import Service
+from app.api.submissions import receive_job
 from store.records import Job
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(422, 503))
@@ -18,17 +17,18 @@ router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(422, 5
 _BINARY = "application/octet-stream"
 
 
-@router.post("", status_code=202, response_model=Job, responses=documented(400, 404, 413, 415))
-async def create_job(request: Request, query: Annotated[WaitQuery, Query()], service: Service) -> Response:
+@router.post("", status_code=202, response_model=Job, responses=documented(400, 404, 413, 415, 429))
+async def create_job(
+    request: Request, query: Annotated[WaitQuery, Query()], service: Service, key: IdempotencyKey = None
+) -> Response:
     """Queue a lightcurve, sent as a file or as arrays. `Location` is the job's address."""
-    new = await read_new_job(request, service.settings)
-    job = await service.wait(await run_in_threadpool(service.submit, new), query.wait)
-    return json_response(job, 202, {"Location": f"{router.prefix}/{job.id}"})
+    job = await service.submit(await receive_job(request, service.settings), key)
+    return json_response(await service.wait(job, query.wait), 202, {"Location": f"{router.prefix}/{job.id}"})
 
 
 @router.get("", response_model=JobPage)
 def list_jobs(query: Annotated[ListQuery, Query()], service: Service) -> Response:
-    """Jobs that pass every filter, newest first."""
+    """Jobs that pass every filter."""
     return json_response(service.page(query))
 
 
@@ -63,13 +63,4 @@ def get_lightcurve(id: str, service: Service) -> Response:
 def get_upload(id: str, service: Service) -> Response:
     """The file, or the JSON body, as it was sent."""
     upload = service.upload(id)
-    # A download whatever it holds, so that no browser renders a user's file as our page.
-    headers = {"Content-Disposition": _attachment(upload.filename), "X-Content-Type-Options": "nosniff"}
-    return Response(upload.content, headers=headers, media_type=_BINARY)
-
-
-def _attachment(filename: str) -> str:
-    encoded = quote(filename, safe="+")
-    if encoded == filename:
-        return f'attachment; filename="{filename}"'
-    return f"attachment; filename*=UTF-8''{encoded}"
+    return Response(upload.content, headers=attachment(upload.filename), media_type=_BINARY)

@@ -6,12 +6,13 @@ from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import JSONResponse, RedirectResponse
 
-from app.api import health, jobs, model, openapi, problems
-from app.api.service import JobService
+from app.api import batches, catalog, health, jobs, model, openapi, problems
+from app.api.access import Gate
+from app.api.backend import Backend
 from solver.version import VERSION
 
 
-def create_api(service: JobService) -> FastAPI:
+def create_api(backend: Backend) -> FastAPI:
     api = FastAPI(
         title="EBAS",
         version=VERSION,
@@ -20,11 +21,12 @@ def create_api(service: JobService) -> FastAPI:
         openapi_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
-    api.state.service = service
+    api.state.backend = backend
+    api.add_middleware(Gate, settings=backend.settings)
     problems.install(api)
-    for routes in (jobs, model, health):
+    for routes in (jobs, batches, catalog, model, health):
         api.include_router(routes.router)
-    document = cache(partial(openapi.describe, api))
+    document = cache(partial(openapi.describe, api, backend.settings.api_keys is not None))
 
     @api.get("/openapi.json", include_in_schema=False)
     def get_document() -> Response:

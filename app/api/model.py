@@ -3,17 +3,26 @@
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+import solver
+from app.api.backend import Shared
 from app.api.bodies import parse_json, read_json
 from app.api.problems import documented
 from app.api.responses import json_response
 from app.api.schemas import ModelCurve, ModelRequest
-from app.api.service import Service
+from solver.readers.limits import Limits
 
 router = APIRouter(tags=["model"])
 
 
 @router.post("/v1/model", response_model=ModelCurve, responses=documented(400, 413, 415, 422))
-async def evaluate_model(request: Request, service: Service) -> Response:
+async def evaluate_model(request: Request, backend: Shared) -> Response:
     """The model's magnitudes at given times, for given parameters."""
-    body = await read_json(request, service.settings.max_upload_bytes)
-    return await run_in_threadpool(lambda: json_response(service.model(parse_json(ModelRequest, body))))
+    body = await read_json(request, backend.settings.max_upload_bytes)
+    return await run_in_threadpool(_evaluate, body, backend.settings)
+
+
+def _evaluate(body: bytes, limits: Limits) -> Response:
+    limits.check_cells(body.count(b","))
+    request = parse_json(ModelRequest, body)
+    limits.check_table(len(request.time))
+    return json_response(ModelCurve(mag=solver.model_magnitudes(request.time, request.parameters).tolist()))

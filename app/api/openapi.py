@@ -6,15 +6,16 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
+from app.api.access import OPEN_PATHS
 from app.api.bodies import JSON, MULTIPART
-from app.api.problems import Problem
+from app.api.problems import Problem, documented
 from app.api.schemas import JobArrays, ModelRequest
 from solver.readers import read_lightcurve
 
 _REFERENCE = "#/components/schemas/{model}"
 
 
-def describe(api: FastAPI) -> dict[str, Any]:
+def describe(api: FastAPI, needs_keys: bool) -> dict[str, Any]:
     from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD, EXAMPLE_TRUTH
 
     document = get_openapi(
@@ -37,10 +38,17 @@ def describe(api: FastAPI) -> dict[str, Any]:
     model = {"parameters": dict(EXAMPLE_TRUTH), "time": one_orbit}
     bodies = {
         "/v1/jobs": {JSON: _json_body("JobArrays", arrays), MULTIPART: {"schema": _FORM}},
+        "/v1/batches": {MULTIPART: {"schema": _BATCH_FORM}},
         "/v1/model": {JSON: _json_body("ModelRequest", model)},
     }
     for path, content in bodies.items():
         document["paths"][path]["post"]["requestBody"] = {"required": True, "content": content}
+    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    for path, operations in document["paths"].items():
+        for operation in operations.values():
+            operation["responses"] |= {str(status): each for status, each in documented(401, 403).items()}
+            if needs_keys and not OPEN_PATHS.fullmatch(path):
+                operation["security"] = [{"key": []}]
     return document
 
 
@@ -49,7 +57,7 @@ def _json_body(model: str, example: dict[str, Any]) -> dict[str, Any]:
 
 
 # The empty examples keep the page from filling the form with "string" and 0.
-_FORM = {
+_FORM: dict[str, Any] = {
     "type": "object",
     "required": ["file"],
     "additionalProperties": False,
@@ -59,4 +67,15 @@ _FORM = {
         "period": {"type": "number", "description": "In days.", "examples": [""]},
         "options": {"type": "string", "description": "`Options`, as JSON.", "examples": ["{}"]},
     },
+}
+_BATCH_FORM = _FORM | {
+    "properties": _FORM["properties"]
+    | {
+        "file": {
+            "type": "array",
+            "items": {"type": "string", "format": "binary"},
+            "description": "Lightcurves, or a zip or tar archive.",
+        },
+        "catalog": {"type": "string", "format": "binary", "description": "CSV: name, file, period, t0."},
+    }
 }

@@ -17,7 +17,7 @@ from store import database
 logger = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
-_RETRY_AFTER = {"Retry-After": "5"}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "30"}, 503: {"Retry-After": "5"}}
 
 
 class Problem(BaseModel):
@@ -51,9 +51,13 @@ def install(api: FastAPI) -> None:
         api.add_exception_handler(kind, _handle)
 
 
+def response_to(error: ProblemError) -> Response:
+    return _response(error.status, error.code, error.detail)
+
+
 async def _handle(request: Request, error: Exception) -> Response:
     if isinstance(error, ProblemError):
-        return _response(error.status, error.code, error.detail)
+        return response_to(error)
     if isinstance(error, SolverError):
         return _response(413 if error.code.startswith("too_large") else 422, error.code, error.message)
     if isinstance(error, RequestValidationError):
@@ -70,4 +74,4 @@ async def _handle(request: Request, error: Exception) -> Response:
 
 def _response(status: int, code: str, detail: str, headers: Mapping[str, str] | None = None) -> Response:
     problem = Problem(title=HTTPStatus(status).phrase, status=status, code=code, detail=printable(detail))
-    return Response(problem.model_dump_json(), status, _RETRY_AFTER if status == 503 else headers, MEDIA_TYPE)
+    return Response(problem.model_dump_json(), status, _HEADERS.get(status, headers), MEDIA_TYPE)

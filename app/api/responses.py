@@ -1,6 +1,7 @@
-"""JSON made in the calling thread, so that a long answer is not serialised on the event loop."""
+"""Responses. JSON is made in the calling thread, so that no long answer is serialised on the event loop."""
 
 from collections.abc import Mapping
+from urllib.parse import quote
 
 from fastapi import Response
 from pydantic import BaseModel
@@ -8,3 +9,10 @@ from pydantic import BaseModel
 
 def json_response(body: BaseModel, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
     return Response(body.model_dump_json(), status, headers, "application/json")
+
+
+def attachment(filename: str) -> dict[str, str]:
+    """Headers for a download, so that no browser renders a user's text as our page."""
+    encoded = quote(filename, safe="+")
+    name = f'filename="{filename}"' if encoded == filename else f"filename*=UTF-8''{encoded}"
+    return {"Content-Disposition": f"attachment; {name}", "X-Content-Type-Options": "nosniff"}

@@ -2,11 +2,14 @@
 
 from typing import Annotated, Literal
 
+from fastapi import Header
 from pydantic import BaseModel, ConfigDict, Field
 
+from app.export import FormatName
 from solver.options import Options
 from solver.solution import Photometry
-from store.records import Job, JobFilter, Label
+from store.listing import Order
+from store.records import Batch, Job, JobFilter, Label
 
 MAX_WAIT_SECONDS = 60
 
@@ -24,17 +27,48 @@ class _Request(BaseModel):
 
 class WaitQuery(_Request):
     wait: float = Field(
-        0, ge=0, le=MAX_WAIT_SECONDS, description="Answer when the job ends, or after so many seconds."
+        0, ge=0, le=MAX_WAIT_SECONDS, description="Answer when it ends, or after so many seconds."
     )
 
 
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        pattern=r"^[ -~]{1,255}$",
+        description="A repeat with this key returns the first answer.",
+    ),
+]
+
+
 class ListQuery(JobFilter):
+    order: Order = Field("newest", description="By alarm, it lists only solutions, the highest first.")
     limit: int = Field(50, ge=1, le=500)
+    cursor: str | None = Field(
+        None,
+        pattern=r"^[0-9]{1,18}(_-?[0-9]{1,20}(\.[0-9]{1,30})?(e[+-][0-9]{2})?)?$",
+        description="The `next` of the last page.",
+    )
+
+
+class CatalogQuery(JobFilter):
+    format: FormatName = "csv"
+
+
+class PageQuery(_Request):
+    limit: int = Field(20, ge=1, le=100)
     cursor: str | None = Field(None, pattern=r"^[0-9]{1,18}$", description="The `next` of the last page.")
 
 
+class BatchPage(BaseModel):
+    """Batches, newest first."""
+
+    items: list[Batch]
+    next: str | None = Field(description="The `cursor` of the next page; null on the last.")
+
+
 class JobPage(BaseModel):
-    """Jobs, newest first."""
+    """One page of jobs."""
 
     items: list[Job]
     next: str | None = Field(description="The `cursor` of the next page; null on the last.")

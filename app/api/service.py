@@ -1,62 +1,92 @@
-"""What the API does, apart from HTTP. All but the coroutines block, so routes call them in a thread."""
+"""What the API does for one caller, apart from HTTP. All but the coroutines block, so they run in a
+thread.
+"""
 
+import logging
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from contextlib import contextmanager
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
-import solver
+from app.api.backend import Backend, Shared
 from app.api.problems import ProblemError
-from app.api.schemas import JobPage, ListQuery, ModelCurve, ModelRequest, Points
-from app.api.waiting import JobWatcher
-from solver.request import checked_request
-from store import database, jobs, schema
-from store.records import UNFINISHED, Job, NewJob, Upload
-from worker.dispatch import make_dispatcher
-from worker.settings import Settings
-from worker.sweep import sweeping
+from app.api.schemas import JobPage, ListQuery, Points
+from app.api.submissions import Submission
+from store import database, intake, jobs, listing, tables
+from store.records import UNFINISHED, Job, NewJob, Sender, Upload
+from worker.data import JobData, load
+from worker.logs import log_job
 
 Found = TypeVar("Found")
 
-_JOB_ID = re.compile(r"[0-9a-f-]{36}")
+logger = logging.getLogger(__name__)
+_ID = re.compile(r"[0-9a-f-]{36}")
 
 
-class JobService:
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self._engine = settings.connect()
-        self._dispatcher = make_dispatcher(settings, self._engine)
-        self.watcher = JobWatcher(partial(jobs.unfinished, self._engine))
+class Caller:
+    """The holder of one API key. Another key's jobs and batches do not exist for it."""
+
+    kind = "job"
+
+    def __init__(self, backend: Backend, owner: str) -> None:
+        self.backend, self.owner = backend, owner
+        self.engine, self.settings = backend.engine, backend.settings
+
+    def checked(self, id: str) -> str:
+        """Text that cannot be an id, such as NUL, never reaches the database."""
+        return self.found(id if _ID.fullmatch(id) else None)
+
+    def found(self, value: Found | None) -> Found:
+        if value is None:
+            detail = f"There is no {self.kind} with this id. It may have been deleted."
+            raise ProblemError(404, f"{self.kind}_not_found", detail)
+        return value
 
     @contextmanager
-    def running(self) -> Iterator[None]:
-        """Migrate the database, and run the sweep and any local workers."""
-        with ExitStack() as stack:
-            stack.callback(self._engine.dispose)
-            stack.callback(self._dispatcher.stop)
-            schema.migrate(self._engine)
-            self._dispatcher.start()
-            stack.enter_context(sweeping(self._engine, self._dispatcher, self.settings.sweep_seconds))
+    def taking_in(self) -> Iterator[None]:
+        try:
             yield
+        except intake.KeyReusedError:
+            detail = (
+                f"This Idempotency-Key came before with another body. Use a new key for a new {self.kind}."
+            )
+            raise ProblemError(422, "idempotency_key_reused", detail) from None
+        except intake.QueueFullError:
+            detail = (
+                f"A key may have {self.settings.max_queued} jobs waiting (EBAS_MAX_QUEUED). Try again later."
+            )
+            raise ProblemError(429, "queue_full", detail) from None
+        except intake.UploadGoneError:
+            self.found(None)
 
-    def submit(self, new: NewJob) -> Job:
-        checked_request(new.lightcurve, new.options)
-        job = jobs.create(self._engine, new)
-        self._dispatcher.publish(job.id)
-        return job
+
+class JobService(Caller):
+    async def submit(self, submission: Submission, idempotency_key: str | None) -> Job:
+        sender = Sender(self.owner, idempotency_key, submission.fingerprint)
+        with self.taking_in():
+            if idempotency_key and (
+                first := await run_in_threadpool(intake.earlier, self.engine, tables.jobs, sender)
+            ):
+                return await run_in_threadpool(self.get, first)
+            return await run_in_threadpool(self.add, await submission.job(), sender)
+
+    def add(self, new: NewJob, sender: Sender) -> Job:
+        job_id = intake.add_job(self.engine, new, sender, self.settings.max_queued)
+        log_job(logger, job_id, "is queued")
+        self.backend.dispatcher.announce(1)
+        return self.get(job_id)
 
     def get(self, job_id: str) -> Job:
-        return _found(jobs.get(self._engine, _checked(job_id)))
+        return self.found(jobs.get(self.engine, self.owner, self.checked(job_id)))
 
     async def wait(self, job: Job, seconds: float) -> Job:
         """The job once it has ended, or as it is after so many seconds."""
         if seconds == 0 or job.status not in UNFINISHED:
             return job
-        await self.watcher.wait(job.id, seconds)
+        await self.backend.job_watcher.wait(job.id, seconds)
         try:
             return await run_in_threadpool(self.get, job.id)
         except database.UNAVAILABLE:
@@ -64,74 +94,49 @@ class JobService:
             return job
 
     def page(self, query: ListQuery) -> JobPage:
-        items, before = jobs.page(
-            self._engine, query, query.limit, int(query.cursor) if query.cursor else None
-        )
-        return JobPage(items=items, next=None if before is None else str(before))
+        seq, _, alarm = (query.cursor or "").partition("_")
+        after = (int(seq), float(alarm) if alarm else None) if seq else None
+        items, last = listing.page(self.engine, self.owner, query, query.limit, after, query.order)
+        return JobPage(items=items, next=last and "_".join(repr(part) for part in last if part is not None))
 
     def cancel(self, job_id: str) -> Job:
-        jobs.cancel(self._engine, _checked(job_id))
+        jobs.cancel(self.engine, *jobs.one(self.owner, self.checked(job_id)))
         job = self.get(job_id)
         if job.status != "cancelled":
             raise ProblemError(409, "job_finished", f"The job has already {job.status}. DELETE removes it.")
         return job
 
     def delete(self, job_id: str) -> None:
-        if not jobs.remove(self._engine, _checked(job_id)):
-            raise _no_such_job()
+        self.found(jobs.remove(self.engine, *jobs.one(self.owner, self.checked(job_id))) or None)
 
     def upload(self, job_id: str) -> Upload:
-        return _found(jobs.upload(self._engine, _checked(job_id)))
+        return self._of_file(jobs.upload(self.engine, self.get(job_id).id))
+
+    def data(self, job: Job) -> JobData:
+        return self._of_file(load(self.engine, job.id, job.options, self.settings))
 
     def points(self, job_id: str) -> Points:
-        solution = self.get(job_id).solution
-        lightcurve = _found(jobs.lightcurve(self._engine, job_id))
+        job = self.get(job_id)
+        lightcurve = self.data(job).lightcurve
         columns = {name: getattr(lightcurve, name).tolist() for name in ("time", "value", "error", "band")}
-        if solution is not None:
+        if job.solution is not None:
             from solver.predict import fitted_points  # Numba loads on first use, not at start-up.
 
-            fitted = fitted_points(lightcurve, solution)
+            fitted = fitted_points(lightcurve, job.solution)
             columns |= {
                 name: getattr(fitted, name).tolist() for name in ("phase", "model", "residual", "used")
             }
         return Points(photometry=lightcurve.photometry, **columns)
 
-    def model(self, request: ModelRequest) -> ModelCurve:
-        self.settings.check_table(len(request.time))
-        return ModelCurve(mag=solver.model_magnitudes(request.time, request.parameters).tolist())
-
-    def check_ready(self) -> None:
-        try:
-            current = schema.is_current(self._engine)
-            problem = self._dispatcher.problem() if current else "The database needs `ebas migrate`."
-        except database.UNAVAILABLE as error:
-            problem = f"The database cannot be reached: {database.reason(error)}"
-        except schema.SchemaError as error:
-            problem = str(error)
-        if problem is not None:
-            raise ProblemError(503, "not_ready", problem)
+    @staticmethod
+    def _of_file(value: Found | None) -> Found:
+        if value is None:
+            raise ProblemError(404, "file_not_found", "This job has no file. Its error says why.")
+        return value
 
 
-async def _service(request: Request) -> JobService:
-    service: JobService = request.app.state.service
-    return service
+async def _job_service(request: Request, backend: Shared) -> JobService:
+    return JobService(backend, request.state.owner)
 
 
-Service = Annotated[JobService, Depends(_service)]
-
-
-def _checked(job_id: str) -> str:
-    """Text that cannot be an id, such as NUL, never reaches the database."""
-    if not _JOB_ID.fullmatch(job_id):
-        raise _no_such_job()
-    return job_id
-
-
-def _found(value: Found | None) -> Found:
-    if value is None:
-        raise _no_such_job()
-    return value
-
-
-def _no_such_job() -> ProblemError:
-    return ProblemError(404, "job_not_found", "There is no job with this id. It may have been deleted.")
+Service = Annotated[JobService, Depends(_job_service)]

@@ -8,23 +8,22 @@ from fastapi.concurrency import run_in_threadpool
 
 from store import database
 
-_TICK_SECONDS = 0.04
 _OUTAGE_SECONDS = 1.0
 
 
-class JobWatcher:
-    def __init__(self, unfinished: Callable[[set[str]], set[str]]) -> None:
-        self._unfinished = unfinished
+class Watcher:
+    def __init__(self, unfinished: Callable[[set[str]], set[str]], tick_seconds: float) -> None:
+        self._unfinished, self._tick_seconds = unfinished, tick_seconds
         self._waiters: dict[asyncio.Event, str] = {}
         self._poller: asyncio.Task[None] | None = None
         self._closed = False
 
-    async def wait(self, job_id: str, seconds: float) -> None:
-        """Return when the job has ended or gone, the time is up, or the service is stopping."""
+    async def wait(self, id: str, seconds: float) -> None:
+        """Return when the job or batch has ended or gone, the time is up, or the service is stopping."""
         if self._closed:
             return
         ended = asyncio.Event()
-        self._waiters[ended] = job_id
+        self._waiters[ended] = id
         if self._poller is None or self._poller.done():
             self._poller = asyncio.create_task(self._poll())
         try:
@@ -40,14 +39,14 @@ class JobWatcher:
             ended.set()
 
     async def _poll(self) -> None:
-        await asyncio.sleep(_TICK_SECONDS)
+        await asyncio.sleep(self._tick_seconds)
         while waiters := dict(self._waiters):
             try:
                 unfinished = await run_in_threadpool(self._unfinished, set(waiters.values()))
             except database.UNAVAILABLE:
                 await asyncio.sleep(_OUTAGE_SECONDS)
                 continue
-            for ended, job_id in waiters.items():
-                if job_id not in unfinished:
+            for ended, id in waiters.items():
+                if id not in unfinished:
                     ended.set()
-            await asyncio.sleep(_TICK_SECONDS)
+            await asyncio.sleep(self._tick_seconds)

@@ -10,7 +10,7 @@ from app.commands.errors import CommandError
 from app.inputs import explain
 from store import database
 from store.schema import SchemaError
-from worker.processes import log_to_stderr
+from worker.logs import log_to_stderr
 from worker.settings import Settings
 
 

@@ -1,11 +1,14 @@
 """What the command line reports of one lightcurve."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
+from app.export import COLUMNS
 from app.inputs import printable
 from solver.solution import Solution
+from store.flat import flatten
+from store.records import Job
 
 
 class Outcome(BaseModel):
@@ -15,6 +18,18 @@ class Outcome(BaseModel):
     status: Literal["succeeded", "failed", "cancelled"]
     error: dict[str, str] | None = None
     solution: Solution | None = None
+    # For the catalogue alone.
+    id: str | None = Field(default=None, exclude=True)
+    batch_id: str | None = Field(default=None, exclude=True)
+
+    @classmethod
+    def of(cls, job: Job) -> Self:
+        return cls.model_validate(dict(job) | {"error": job.error and job.error.model_dump()})
+
+    def row(self) -> list[Any] | None:
+        """In a catalogue, if it has one."""
+        values = self.solution and dict(self) | flatten(self.solution)
+        return [values.get(column.name) for column in COLUMNS] if values else None
 
     @classmethod
     def failure(cls, name: str, code: str, message: str) -> Self:

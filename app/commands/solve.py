@@ -6,15 +6,14 @@ import traceback
 from collections.abc import Generator
 from contextlib import closing
 from functools import cache, partial
-from pathlib import Path
 
 import solver
-from app.commands.errors import CommandError
 from app.commands.outcome import Outcome
 from app.commands.report import report
-from app.commands.targets import Target, find_targets
-from app.inputs import parse_options, with_period, with_values
-from solver.exceptions import InputError, SolverError
+from app.commands.request import Work
+from app.commands.targets import Target
+from app.inputs import with_values
+from solver.exceptions import SolverError
 from solver.options import Options
 from solver.readers import read
 from solver.readers.limits import Limits
@@ -23,17 +22,10 @@ from solver.request import checked_request
 _SLOW_START_SECONDS = 5.0
 
 
-def solve_files(
-    files: list[Path], period: float | None, catalog: Path | None, options_json: str | None, jobs: int
-) -> int:
+def solve_files(work: Work, jobs: int) -> int:
     """Solve and report every lightcurve, and return the exit status."""
-    try:
-        options = with_period(parse_options(options_json), period)
-    except InputError as error:
-        raise CommandError(error.message) from None
-    targets = find_targets(files, catalog)
-    with closing(_solve_all(targets, options, jobs)) as outcomes:
-        return 1 if report(outcomes, len(targets)) else 0
+    with closing(_solve_all(work.targets, work.options, jobs)) as outcomes:
+        return 1 if report(outcomes, len(work.targets), work.output) else 0
 
 
 def _solve_all(targets: list[Target], options: Options, jobs: int) -> Generator[Outcome, None, None]:
@@ -49,11 +41,9 @@ def _solve_all(targets: list[Target], options: Options, jobs: int) -> Generator[
 
 def _solve(target: Target, shared: Options, limits: Limits) -> Outcome:
     try:
-        if target.error is not None:
-            raise target.error
-        assert target.path is not None
+        path = target.checked_path()
         options = with_values(shared, period=target.period, t0=target.t0)
-        lightcurve, options = read(target.path, options, limits)
+        lightcurve, options = read(path, options, limits)
         checked_request(lightcurve, options)
         _load_solver()
         return Outcome(name=target.name, status="succeeded", solution=solver.solve(lightcurve, options))

@@ -1,4 +1,4 @@
-"""Jobs, their data and their solutions."""
+"""Batches, jobs, their data and their solutions."""
 
 from typing import Any
 
@@ -12,44 +12,70 @@ _SERIAL = sa.BigInteger().with_variant(sa.Integer, "sqlite")
 _QUANTITIES = (
     *("t0", "period", "r_t", "k", "x", "ecosw", "esinw", "q", "j_s", "a_p", "a_s", "l3", "u_p", "u_s"),
     *("w_p", "w_s", "y_p", "y_s", "r_p", "r_s", "inclination", "omega", "eccentricity", "light_ratio"),
-    "secondary_phase",
+    *("secondary_phase", "primary_depth", "secondary_depth", "primary_duration", "secondary_duration"),
 )
 
 
 def upgrade() -> None:
     moment = sa.DateTime(timezone=True)
-    op.create_table(
+    _create_sent("batches", *_required(moment, "created_at"))
+    _create_sent(
         "jobs",
-        *_required(_SERIAL, "seq"),
-        *_required(sa.Text(), "id", "name", "status"),
+        *_required(sa.Text(), "status"),
         *_optional(sa.Text(), "batch_id", "error_code", "error_message"),
         *_required(sa.JSON(), "options"),
-        *_required(sa.Integer(), "attempts", "lost_attempts"),
+        *_required(sa.Integer(), "priority", "attempts", "lost_attempts"),
         *_required(moment, "created_at"),
-        *_optional(moment, "published_at", "started_at", "lease_expires_at", "finished_at"),
-        sa.PrimaryKeyConstraint("seq", name="pk_jobs"),
-        sa.UniqueConstraint("id", name="uq_jobs_id"),
-        sqlite_autoincrement=True,
+        *_optional(moment, "started_at", "lease_expires_at", "finished_at"),
     )
+    op.create_table(
+        "uploads",
+        *_required(sa.Text(), "id", "source", "filename"),
+        *_required(sa.LargeBinary(), "content"),
+        sa.PrimaryKeyConstraint("id", name="pk_uploads"),
+    )
+    upload = sa.ForeignKey("uploads.id", name="fk_job_data_upload_id")
     _create_child(
         "job_data",
-        *_required(sa.Text(), "source", "filename"),
-        *_required(sa.LargeBinary(), "upload", "points"),
+        sa.Column("upload_id", sa.Text(), upload, nullable=False),
+        *_optional(sa.LargeBinary(), "points"),
     )
     _create_child(
         "solutions",
-        *_required(sa.Text(), "verdict", "solver_version"),
-        *_required(sa.Integer(), "dof", "n_points"),
-        *_required(sa.Double(), "chi2", "rms", "alarm", "alarm_p", "error_scale", "cpu_seconds"),
+        *_optional(sa.Text(), "verdict", "flags", "band", "time_system", "solver_version"),
+        *_optional(sa.Integer(), "dof", "n_points"),
+        *_optional(
+            sa.Double(), "chi2", "rms", "alarm", "alarm_p", "error_scale", "time_offset", "cpu_seconds"
+        ),
         *_optional(sa.Double(), *(name + part for name in _QUANTITIES for part in ("", "_error"))),
         *_required(sa.JSON(), "document"),
     )
     _create_child("solution_flags", *_required(sa.Text(), "code"), key=("job_seq", "code"))
-    for column in ("status", "name", "batch_id"):
-        op.create_index(f"ix_jobs_{column}_seq", "jobs", [column, "seq"])
-    for column in ("verdict", "alarm", "period"):
-        op.create_index(f"ix_solutions_{column}_job_seq", "solutions", [column, "job_seq"])
-    op.create_index("ix_solution_flags_code_job_seq", "solution_flags", ["code", "job_seq"])
+    for columns in ("status seq", "name seq", "batch_id seq", "status priority seq", "finished_at"):
+        _index("jobs", *columns.split())
+    for column in ("verdict", "alarm", "period", "r_t", "eccentricity"):
+        _index("solutions", column, "job_seq")
+    _index("solution_flags", "code", "job_seq")
+    _index("job_data", "upload_id")
+
+
+def _index(table: str, *columns: str) -> None:
+    op.create_index("_".join(["ix", table, *columns]), table, list(columns))
+
+
+def _create_sent(name: str, *columns: sa.Column[Any]) -> None:
+    op.create_table(
+        name,
+        *_required(_SERIAL, "seq"),
+        *_required(sa.Text(), "id", "name", "owner"),
+        *_optional(sa.Text(), "idempotency_key", "fingerprint"),
+        *columns,
+        sa.PrimaryKeyConstraint("seq", name=f"pk_{name}"),
+        sa.UniqueConstraint("id", name=f"uq_{name}_id"),
+        sa.UniqueConstraint("idempotency_key", "owner", name=f"uq_{name}_idempotency_key_owner"),
+        sqlite_autoincrement=True,
+    )
+    _index(name, "owner", "seq")
 
 
 def _create_child(name: str, *columns: sa.Column[Any], key: tuple[str, ...] = ("job_seq",)) -> None:

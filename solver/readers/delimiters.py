@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from solver.readers.cells import is_blank, is_datum
 
 SPACES = " "
-_CANDIDATES = ("\t", ";", "|", ",", SPACES)
+DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _REMARK = re.compile(r"\s#")
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 _DATE_THEN_TIME = re.compile(r"([0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}) (?=[0-9]{1,2}:[0-9]{2})")
@@ -40,7 +40,7 @@ def choose_delimiter(sample: Sequence[str]) -> tuple[str, int] | None:
     """The delimiter that makes the most regular table of numbers of these lines, and that table's width."""
     best, choice = 0.0, None
     everything = "".join(sample)
-    for delimiter in _CANDIDATES:
+    for delimiter in DELIMITERS:
         if delimiter != SPACES and delimiter not in everything:
             continue
         rows = [split(line, delimiter) for line in sample]

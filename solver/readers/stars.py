@@ -17,12 +17,6 @@ _SEXAGESIMAL = re.compile(r"([+-]?)(\d{1,2})[:h d]+(\d{1,2})[:m ]+(\d{1,2}(?:\.\
 _MOST_SHOWN, _MOST_MERGED = 10, 200
 
 
-class SeveralStarsError(InputError):
-    def __init__(self, code: str, message: str, stars: tuple[str, ...] = ()) -> None:
-        super().__init__(code, message)
-        self.stars = stars
-
-
 def rows_of_star(roles: Roles) -> tuple[Mask, str | None]:
     """The rows of the one star, or of the one that the caller chose, and its id if the file gives one."""
     everything, wanted = np.ones(len(roles.table), dtype=bool), roles.options.star
@@ -46,13 +40,21 @@ def rows_of_star(roles: Roles) -> tuple[Mask, str | None]:
     shown = ", ".join(star[:60] for star in stars[:_MOST_SHOWN]) + (", …" if len(stars) > _MOST_SHOWN else "")
     if wanted is not None:
         raise InputError("unknown_star", f"The file has no star {wanted[:60]!r}. Its stars are {shown}.")
-    raise SeveralStarsError(
+    raise InputError(
         "several_stars",
         f"Column {column.label} names {len(stars)} stars: {shown}. Choose one "
         "with `star`, send the file in a "
         'batch, or, if they are one star, set `columns` to {"star": null}.',
-        stars,
     )
+
+
+def star_of_each_row(roles: Roles) -> tuple[list[str], Integers]:
+    """The ids, and for each row the place among them of its star's."""
+    column = _id_column(roles)
+    if column is None:
+        return [""], np.zeros(len(roles.table), dtype=np.int64)
+    ids, index = np.unique(column.text(), return_inverse=True)
+    return ids.tolist(), np.array(_leaders(ids.tolist(), index, roles))[index]
 
 
 def position(roles: Roles, rows: Mask) -> tuple[float, float] | None:

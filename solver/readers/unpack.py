@@ -45,6 +45,13 @@ def is_packed(content: bytes) -> bool:
     return content.startswith((ZIP, *_COMPRESSIONS))
 
 
+def decompressed(file: IO[bytes]) -> IO[bytes]:
+    """A stream of the file's content, whether it is compressed or not."""
+    start = file.read(8)
+    file.seek(0)
+    return next((opener(file) for magic, opener in _COMPRESSIONS.items() if start.startswith(magic)), file)
+
+
 def unpack(content: bytes, limits: Limits) -> bytes:
     """The innermost content. A workbook stays a zip archive."""
     for _ in range(limits.max_nesting + 1):
@@ -71,10 +78,8 @@ def _open(content: bytes, limits: Limits) -> bytes | None:
     )
     if content[257:262] == b"ustar":
         raise several
-    for magic, opener in _COMPRESSIONS.items():
-        if content.startswith(magic):
-            with opener(BytesIO(content)) as stream:
-                return bytes(stream.read(limits.max_unpacked_bytes + 1))
+    if content.startswith(tuple(_COMPRESSIONS)):
+        return decompressed(BytesIO(content)).read(limits.max_unpacked_bytes + 1)
     if not content.startswith(ZIP):
         return None
     with zipfile.ZipFile(BytesIO(content)) as archive:

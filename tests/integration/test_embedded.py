@@ -9,8 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.processes import Process, Service, serving, survivors
-from tests.support.samples import as_request, assert_solves_example, slow_request
+from tests.support.processes import Process, Service, parent_of, serving, survivors
+from tests.support.samples import (
+    as_request,
+    assert_solves_example,
+    interruptible,
+    repeatable_part,
+    slow_request,
+)
 from tests.support.waiting import eventually
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -37,7 +43,7 @@ def test_jobs_survive_ctrl_c_and_kill_and_no_process_does(settings):
         family = service.process.descendants()
         assert service.process.press_ctrl_c() == 0
         assert waiter.result()["status"] == "queued"
-        assert len(family) == 2
+        assert len(family) == 3  # the pool, its worker, and the reader of the long request
         assert not survivors(family)
         assert "Traceback" not in service.process.log
     with serving(**settings) as service:
@@ -52,12 +58,25 @@ def test_jobs_survive_ctrl_c_and_kill_and_no_process_does(settings):
         assert service.job(solved) == solved
 
 
+def test_a_fit_cut_off_by_kill_9_gives_the_undisturbed_solution(settings):
+    request, expected = interruptible()
+    with serving(**settings) as service:
+        job = service.submit(request)
+        service.await_running(job)
+        for pid in (*service.process.descendants(), service.process.popen.pid):
+            os.kill(pid, signal.SIGKILL)
+    with serving(**settings) as service:
+        job = service.job(job, wait=60)
+    assert (job["attempts"], repeatable_part(job["solution"])) == (2, repeatable_part(expected))
+
+
 def test_a_job_that_kills_its_worker_three_times_fails_and_the_pool_lives_on(settings):
     with serving(**settings) as service:
         job = service.submit(slow_request())
         for attempt in (1, 2, 3):
             service.await_running(job, attempt)
-            pool, worker = service.process.descendants()
+            worker = service.process.descendants()[-1]
+            pool = parent_of(worker)
             os.kill(worker, signal.SIGKILL)
         job = service.job(job, wait=60)
         assert (job["status"], job["error"]["code"], job["attempts"]) == ("failed", "worker_lost", 3)

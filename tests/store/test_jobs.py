@@ -5,20 +5,20 @@ import pytest
 from sqlalchemy import func, select
 
 from solver.lightcurve import Lightcurve
-from store import jobs, leases, tables
+from store import jobs, leases, listing, points, tables
 from store.records import JobFilter
-from tests.support.samples import EXAMPLE_PERIOD, made_up_solution, new_job
+from tests.support.samples import EXAMPLE_PERIOD, create, made_up_solution, new_job
 
 
 def solved(engine, name, **solution):
-    job = jobs.create(engine, new_job(name))
-    assert leases.succeed(engine, leases.claim(engine, job.id, 60), made_up_solution(**solution))
+    job = create(engine, new_job(name))
+    assert leases.succeed(engine, leases.claim_next(engine, 60), made_up_solution(**solution))
     return job
 
 
 def test_a_job_reads_back_with_its_options_as_given(engine):
-    job = jobs.create(engine, new_job("β Per'; --", clip_sigma=None))
-    assert jobs.get(engine, job.id) == job
+    job = create(engine, new_job("β Per'; --", clip_sigma=None))
+    assert jobs.get(engine, "", job.id) == job
     assert (job.name, job.status, job.attempts) == ("β Per'; --", "queued", 0)
     assert job.options == {"period": EXAMPLE_PERIOD, "clip_sigma": None}
     assert job.created_at.utcoffset() == timedelta(0)
@@ -30,8 +30,8 @@ def test_the_points_and_the_upload_read_back_exactly(engine):
         [2450000.123456789, 1.0, np.nan], flux=[0.1, -0.2, 3], error=[1e-300, 2, 3], band=["V", "g′", "V"]
     )
     new = new_job(lightcurve=lightcurve)
-    job = jobs.create(engine, new)
-    stored = jobs.lightcurve(engine, job.id)
+    job = create(engine, new)
+    stored = points.decode(jobs.points(engine, job.id))
     for column in ("time", "value", "error", "band"):
         np.testing.assert_array_equal(getattr(stored, column), getattr(lightcurve, column), strict=True)
     assert stored.input == lightcurve.input
@@ -47,7 +47,7 @@ def test_a_solution_can_be_queried_in_sql(engine):
         codes = connection.exec_driver_sql("SELECT code FROM solution_flags ORDER BY code").scalars().all()
     assert tuple(row) == ("good", 0.1, 290.5, 2451080.014092413, 1e-3, 76.2, 0.6)
     assert codes == ["at_bound", "k_degenerate"]
-    assert list(jobs.get(engine, job.id).solution.parameters) == ["t0", "period"]
+    assert list(jobs.get(engine, "", job.id).solution.parameters) == ["t0", "period"]
 
 
 @pytest.mark.parametrize(
@@ -69,26 +69,26 @@ def test_a_solution_can_be_queried_in_sql(engine):
 def test_filters(engine, wanted, names):
     solved(engine, "a", alarm=-0.1, period=1, flags=["k_degenerate"])
     solved(engine, "b", verdict="inspect", alarm=3, period=9, flags=["high_alarm", "k_degenerate"])
-    jobs.create(engine, new_job("c"))
-    found, _ = jobs.page(engine, JobFilter(**wanted), 10, None)
+    create(engine, new_job("c"))
+    found, _ = listing.page(engine, "", JobFilter(**wanted), 10, None)
     assert "".join(job.name for job in found) == names
 
 
 def test_pages_neither_skip_nor_repeat_while_jobs_come_and_go(engine):
     for name in "abcd":
-        jobs.create(engine, new_job(name))
-    first, cursor = jobs.page(engine, JobFilter(), 2, None)
-    jobs.create(engine, new_job("e"))
-    jobs.remove(engine, first[-1].id)
-    second, cursor = jobs.page(engine, JobFilter(), 2, cursor)
+        create(engine, new_job(name))
+    first, cursor = listing.page(engine, "", JobFilter(), 2, None)
+    create(engine, new_job("e"))
+    jobs.remove(engine, *jobs.one("", first[-1].id))
+    second, cursor = listing.page(engine, "", JobFilter(), 2, cursor)
     assert [job.name for job in first + second] == list("dcba")
     assert cursor is None
 
 
 def test_removing_a_job_removes_all_its_rows(engine):
     job = solved(engine, "star", flags=["at_bound"])
-    assert jobs.remove(engine, job.id)
-    assert not jobs.remove(engine, job.id)
+    assert jobs.remove(engine, *jobs.one("", job.id))
+    assert not jobs.remove(engine, *jobs.one("", job.id))
     with engine.connect() as connection:
         for table in tables.metadata.tables.values():
             assert connection.scalar(select(func.count()).select_from(table)) == 0

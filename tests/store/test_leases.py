@@ -3,33 +3,33 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from store import jobs, leases, recovery
-from tests.support.samples import made_up_solution, new_job
+from tests.support.samples import create, made_up_solution, new_job
 
 EXPIRED = -1
 
 
 @pytest.fixture
 def job_id(engine):
-    return jobs.create(engine, new_job()).id
+    return create(engine, new_job()).id
 
 
 def assert_powerless(engine, lease):
-    before = jobs.get(engine, lease.job_id)
+    before = jobs.get(engine, "", lease.job_id)
     assert not leases.renew(engine, lease, 60)
     assert not leases.succeed(engine, lease, made_up_solution())
     assert not leases.fail(engine, lease, "late", "Too late.")
     assert not leases.release(engine, lease)
-    assert jobs.get(engine, lease.job_id) == before
+    assert jobs.get(engine, "", lease.job_id) == before
 
 
 def test_one_of_many_claims_wins(engine, job_id):
     with ThreadPoolExecutor(8) as pool:
-        claims = list(pool.map(lambda _: leases.claim(engine, job_id, 60), range(8)))
+        claims = list(pool.map(lambda _: leases.claim_next(engine, 60), range(8)))
     assert [lease.attempt for lease in claims if lease] == [1]
 
 
 def test_workers_share_the_queue_oldest_first(engine):
-    ids = [jobs.create(engine, new_job()).id for _ in range(20)]
+    ids = [create(engine, new_job()).id for _ in range(20)]
     assert leases.claim_next(engine, 60).job_id == ids[0]
 
     def drain(_):
@@ -41,48 +41,48 @@ def test_workers_share_the_queue_oldest_first(engine):
 
 
 def test_a_job_ends_once(engine, job_id):
-    lease = leases.claim(engine, job_id, 60)
+    lease = leases.claim_next(engine, 60)
     assert leases.succeed(engine, lease, made_up_solution())
-    jobs.cancel(engine, job_id)
-    job = jobs.get(engine, job_id)
+    jobs.cancel(engine, *jobs.one("", job_id))
+    job = jobs.get(engine, "", job_id)
     assert (job.status, job.solution) == ("succeeded", made_up_solution())
     assert job.created_at <= job.started_at <= job.finished_at
-    assert leases.claim(engine, job_id, 60) is None
+    assert leases.claim_next(engine, 60) is None
     assert_powerless(engine, lease)
 
 
 @pytest.mark.parametrize("interrupt", [jobs.cancel, jobs.remove])
 def test_cancel_and_delete_end_the_lease(engine, job_id, interrupt):
-    lease = leases.claim(engine, job_id, 60)
-    interrupt(engine, job_id)
+    lease = leases.claim_next(engine, 60)
+    interrupt(engine, *jobs.one("", job_id))
     assert_powerless(engine, lease)
     assert leases.claim_next(engine, 60) is None
 
 
 def test_a_worker_that_wakes_after_its_lease_cannot_write(engine, job_id):
-    stale = leases.claim(engine, job_id, EXPIRED)
+    stale = leases.claim_next(engine, EXPIRED)
     assert recovery.expire_leases(engine) == {job_id: "queued"}
     assert_powerless(engine, stale)
-    current = leases.claim(engine, job_id, 60)
+    current = leases.claim_next(engine, 60)
     assert_powerless(engine, stale)
     assert leases.succeed(engine, current, made_up_solution())
 
 
 def test_a_renewed_lease_does_not_expire(engine, job_id):
-    assert leases.renew(engine, leases.claim(engine, job_id, EXPIRED), 60)
+    assert leases.renew(engine, leases.claim_next(engine, EXPIRED), 60)
     assert recovery.expire_leases(engine) == {}
 
 
 def test_the_third_lost_worker_fails_the_job_and_releases_do_not_count(engine, job_id):
     for status in ("queued", "queued", "failed"):
-        assert leases.release(engine, leases.claim(engine, job_id, 60))
-        leases.claim(engine, job_id, EXPIRED)
+        assert leases.release(engine, leases.claim_next(engine, 60))
+        leases.claim_next(engine, EXPIRED)
         assert recovery.expire_leases(engine) == {job_id: status}
-    job = jobs.get(engine, job_id)
+    job = jobs.get(engine, "", job_id)
     assert (job.error.code, job.attempts) == ("worker_lost", 6)
     assert job.finished_at is not None
 
 
 def test_any_message_can_be_stored(engine, job_id):
-    assert leases.fail(engine, leases.claim(engine, job_id, 60), "odd", "χ² \0 \udcff")
-    assert jobs.get(engine, job_id).error.message == r"χ² \0 \udcff"
+    assert leases.fail(engine, leases.claim_next(engine, 60), "odd", "χ² \0 \udcff")
+    assert jobs.get(engine, "", job_id).error.message == r"χ² \0 \udcff"

@@ -5,7 +5,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from solver.model.parameters import NAMES
-from store import database, schema, tables
+from store import database, flat, schema, tables
 from tests.support.processes import run_ebas
 
 
@@ -15,7 +15,7 @@ def test_the_migrations_build_the_tables(engine):
 
 
 def test_every_parameter_has_a_column():
-    assert set(tables.PARAMETER_COLUMNS) == set(NAMES)
+    assert {field.name for field in flat.PARAMETERS} == set(NAMES)
 
 
 def test_two_processes_may_migrate_at_once(empty_database):

@@ -35,6 +35,10 @@ def _living():
     return {int(pid): int(parent) for pid, parent, state in rows if not state.startswith("Z")}
 
 
+def parent_of(pid):
+    return _living()[pid]
+
+
 def survivors(pids):
     return set(pids) & set(_living())
 
@@ -99,10 +103,11 @@ class Process:
 class Service(httpx.Client):
     """A client of a process that serves the API."""
 
-    def __init__(self, process):
+    def __init__(self, process, key=None):
         port = process.await_log(r"Serving on http://\S+:(\d+)")[1]
         super().__init__(base_url=f"http://127.0.0.1:{port}", timeout=90, trust_env=False)
-        self.process = process
+        self.process, self.url = process, f"http://127.0.0.1:{port}"
+        self.headers.update({"Authorization": f"Bearer {key}"} if key else {})
 
     def submit(self, body, wait=0):
         response = self.post("/v1/jobs", json=body, params={"wait": wait})

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD, EXAMPLE_TRUTH
-from solver.options import Options
 from solver.readers import read_lightcurve
 from solver.solution import Solution
-from store.records import NewJob, Upload
+from store import intake, jobs, points
+from store.records import NewJob, Sender, Upload
 
 EXAMPLE = read_lightcurve(EXAMPLE_FILE)
 SLOW_OPTIONS = {"effort": "thorough", "bootstrap_samples": 1000}
@@ -32,9 +32,25 @@ def slow_request():
     return as_request(long_lightcurve(), options=SLOW_OPTIONS)
 
 
+@cache
+def interruptible():
+    """A request whose fit lasts a few seconds, and the solution that it has when nothing disturbs it."""
+    from solver import solve
+    from solver.simulate import simulate
+
+    time = EXAMPLE_TRUTH["t0"] + np.random.default_rng(2).uniform(0, 500, 3000)
+    lightcurve, options = simulate(EXAMPLE_TRUTH, time, noise=0.02, seed=2), {"bootstrap_samples": 600}
+    solution = solve(lightcurve, options | {"period": EXAMPLE_PERIOD}).model_dump(mode="json")
+    return as_request(lightcurve, options=options), solution
+
+
 def new_job(name="star", lightcurve=EXAMPLE, **options):
     upload = Upload("file", f"{name}.dat", b"as \0 sent")
-    return NewJob(name, Options(period=EXAMPLE_PERIOD, **options), lightcurve, upload)
+    return NewJob(name, {"period": EXAMPLE_PERIOD} | options, upload, points.encode(lightcurve))
+
+
+def create(engine, new):
+    return jobs.get(engine, "", intake.add_job(engine, new, Sender(), 1000))
 
 
 def made_up_solution(verdict="good", alarm=0.1, period=2.5, flags=()):
@@ -62,4 +78,4 @@ def assert_solves_example(job):
 
 
 def repeatable_part(solution):
-    return solution | {"cpu_seconds": None}
+    return solution | {"cpu_seconds": None, "input": None}

@@ -2,8 +2,7 @@ import signal
 
 import pytest
 
-from store import jobs
-from tests.support.samples import new_job
+from tests.support.samples import create, new_job
 from tests.support.servers import Redis
 from tests.support.waiting import eventually
 from worker.broker import BrokerDispatcher
@@ -24,6 +23,11 @@ def dispatcher(engine, own_redis, tmp_path):
     dispatcher.stop()
 
 
+def submit(engine, dispatcher):
+    create(engine, new_job())
+    dispatcher.announce(1)
+
+
 def sweep_until(dispatcher, messages):
     def swept():
         dispatcher.recover()
@@ -36,11 +40,11 @@ def sweep_until(dispatcher, messages):
 
 def test_an_emptied_broker_gets_one_message_for_each_job(engine, dispatcher, own_redis):
     for _ in range(4):
-        dispatcher.publish(jobs.create(engine, new_job()).id)
+        submit(engine, dispatcher)
     assert dispatcher.count_messages() == 4
     own_redis.stop()
     assert "cannot be reached" in dispatcher.problem()
-    dispatcher.publish(jobs.create(engine, new_job()).id)
+    submit(engine, dispatcher)
     own_redis.start()
     sweep_until(dispatcher, 5)
 
@@ -48,7 +52,14 @@ def test_an_emptied_broker_gets_one_message_for_each_job(engine, dispatcher, own
 def test_publishing_to_a_frozen_broker_returns_and_is_made_good(engine, dispatcher, own_redis):
     assert dispatcher.problem() is None
     own_redis.process.send_signal(signal.SIGSTOP)
-    dispatcher.publish(jobs.create(engine, new_job()).id)
+    submit(engine, dispatcher)
     assert "cannot be reached" in dispatcher.problem()
     own_redis.process.send_signal(signal.SIGCONT)
     sweep_until(dispatcher, 1)
+
+
+def test_a_long_backlog_does_not_flood_the_broker(engine, dispatcher, monkeypatch):
+    monkeypatch.setattr("worker.broker.MOST_MESSAGES", 3)
+    for _ in range(6):
+        create(engine, new_job())
+    sweep_until(dispatcher, 3)

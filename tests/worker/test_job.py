@@ -4,8 +4,15 @@ import pytest
 from sqlalchemy import select
 
 import solver
-from store import jobs, leases, tables
-from tests.support.samples import EXAMPLE, SLOW_OPTIONS, assert_solves_example, long_lightcurve, new_job
+from store import flat, jobs, leases, tables
+from tests.support.samples import (
+    EXAMPLE,
+    SLOW_OPTIONS,
+    assert_solves_example,
+    create,
+    long_lightcurve,
+    new_job,
+)
 from tests.support.waiting import eventually
 from worker.job import run_job
 from worker.settings import Settings
@@ -14,13 +21,14 @@ pytestmark = pytest.mark.usefixtures("compiled")
 
 
 def claimed(engine, new):
-    return leases.claim(engine, jobs.create(engine, new).id, 1)
+    create(engine, new)
+    return leases.claim_next(engine, 1)
 
 
 def run(engine, new, stopping=lambda: False, **settings):
     lease = claimed(engine, new)
     run_job(engine, lease, Settings(**settings), stopping)
-    return jobs.get(engine, lease.job_id)
+    return jobs.get(engine, "", lease.job_id)
 
 
 def slow_job():
@@ -35,7 +43,7 @@ def test_the_stored_solution_is_the_librarys(engine):
     assert job.solution == direct.model_copy(update={"cpu_seconds": job.solution.cpu_seconds})
     with engine.connect() as connection:
         row = connection.execute(select(tables.solutions)).mappings().one()
-    for name in tables.PARAMETER_COLUMNS + tables.DERIVED_COLUMNS:
+    for name in [field.name for field in flat.PARAMETERS + flat.DERIVED]:
         quantity = (direct.parameters | direct.derived)[name]
         assert (row[name], row[f"{name}_error"]) == (quantity.value, quantity.error)
 
@@ -76,6 +84,6 @@ def test_the_lease_is_renewed_until_the_job_is_taken_away(engine, caplog, interr
     with ThreadPoolExecutor() as pool:
         running = pool.submit(run_job, engine, lease, Settings(lease_seconds=1))
         eventually(lambda: expiry() > first, "a renewal")
-        interrupt(engine, lease.job_id)
+        interrupt(engine, *jobs.one("", lease.job_id))
         running.result()
     assert caplog.messages == [f"Job {lease.job_id} was stopped"]

@@ -1,0 +1,88 @@
+"""What the API does with one caller's batches."""
+
+import logging
+from functools import partial
+from typing import Annotated
+
+from fastapi import Depends, Request
+from fastapi.concurrency import run_in_threadpool
+
+from app.api.backend import Shared
+from app.api.bodies import in_another_process
+from app.api.forms import Form
+from app.api.schemas import BatchPage, PageQuery
+from app.api.service import Caller
+from app.api.submissions import fields_of
+from app.batches.staging import Staged, as_new_jobs, stage
+from app.inputs import file_name
+from store import batches, database, intake, tables
+from store.records import Batch, Sender
+
+logger = logging.getLogger(__name__)
+
+
+class BatchService(Caller):
+    kind = "batch"
+
+    async def submit(self, form: Form, idempotency_key: str | None) -> Batch:
+        sender = Sender(self.owner, idempotency_key, await run_in_threadpool(form.fingerprint))
+        with self.taking_in():
+            batch_id = await run_in_threadpool(intake.earlier, self.engine, tables.batches, sender)
+            if batch_id is None:
+                name, options = await run_in_threadpool(fields_of, form)
+                files, catalog = (
+                    [(part.filename or "", part.piece) for part in form.files()],
+                    form.part("catalog"),
+                )
+                staged = await in_another_process(
+                    partial(
+                        stage,
+                        form.spool.name,
+                        files,
+                        catalog.piece if catalog else None,
+                        options,
+                        self.settings,
+                    )
+                )
+                name = name or (file_name(files[0][0]) if len(files) == 1 else f"{len(files)} files")
+                batch_id = await run_in_threadpool(self._add, name, staged, form, sender)
+        return await run_in_threadpool(self.get, batch_id)
+
+    def _add(self, name: str, staged: list[Staged], form: Form, sender: Sender) -> str:
+        members, count = as_new_jobs(staged, form.spool), sum(job.error is None for job in staged)
+        batch_id = intake.add_batch(self.engine, name, members, count, sender, self.settings.max_queued)
+        logger.info("Batch %s has %d jobs queued", batch_id, count, extra={"batch_id": batch_id})
+        self.backend.dispatcher.announce(count)
+        return batch_id
+
+    def get(self, batch_id: str) -> Batch:
+        return self.found(batches.get(self.engine, self.owner, self.checked(batch_id)))
+
+    async def wait(self, batch: Batch, seconds: float) -> Batch:
+        if seconds == 0 or batch.finished:
+            return batch
+        await self.backend.batch_watcher.wait(batch.id, seconds)
+        try:
+            return await run_in_threadpool(self.get, batch.id)
+        except database.UNAVAILABLE:
+            return batch
+
+    def page(self, query: PageQuery) -> BatchPage:
+        items, before = batches.page(
+            self.engine, self.owner, query.limit, int(query.cursor) if query.cursor else None
+        )
+        return BatchPage(items=items, next=None if before is None else str(before))
+
+    def cancel(self, batch_id: str) -> Batch:
+        batches.cancel(self.engine, self.owner, self.checked(batch_id))
+        return self.get(batch_id)
+
+    def delete(self, batch_id: str) -> None:
+        self.found(batches.remove(self.engine, self.owner, self.checked(batch_id)) or None)
+
+
+async def _batch_service(request: Request, backend: Shared) -> BatchService:
+    return BatchService(backend, request.state.owner)
+
+
+Batches = Annotated[BatchService, Depends(_batch_service)]

@@ -1,0 +1,57 @@
+"""The routes under /v1/batches."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app.api.batch_service import Batches
+from app.api.bodies import MULTIPART, bounded, media_type
+from app.api.forms import read_form
+from app.api.problems import documented
+from app.api.responses import json_response
+from app.api.schemas import BatchPage, IdempotencyKey, PageQuery, WaitQuery
+from store.records import Batch
+
+router = APIRouter(prefix="/v1/batches", tags=["batches"], responses=documented(422, 503))
+
+_PARTS = ("file", "catalog", "name", "period", "options")
+
+
+@router.post("", status_code=202, response_model=Batch, responses=documented(400, 404, 413, 415, 429))
+async def create_batch(
+    request: Request, query: Annotated[WaitQuery, Query()], service: Batches, key: IdempotencyKey = None
+) -> Response:
+    """Queue many files, or a zip or tar archive of them. A bad file fails alone, as a job."""
+    media_type(request, MULTIPART)
+    body = bounded(request, service.settings.max_batch_bytes, "EBAS_MAX_BATCH_BYTES")
+    async with read_form(body, _PARTS, service.settings.max_batch_files) as form:
+        batch = await service.submit(form, key)
+    return json_response(
+        await service.wait(batch, query.wait), 202, {"Location": f"{router.prefix}/{batch.id}"}
+    )
+
+
+@router.get("", response_model=BatchPage)
+def list_batches(query: Annotated[PageQuery, Query()], service: Batches) -> Response:
+    """Newest first."""
+    return json_response(service.page(query))
+
+
+@router.get("/{id}", response_model=Batch, responses=documented(404))
+async def get_batch(id: str, query: Annotated[WaitQuery, Query()], service: Batches) -> Response:
+    """The batch's progress. Its jobs are at /v1/jobs?batch_id=…"""
+    return json_response(await service.wait(await run_in_threadpool(service.get, id), query.wait))
+
+
+@router.post("/{id}/cancel", response_model=Batch, responses=documented(404))
+def cancel_batch(id: str, service: Batches) -> Response:
+    """Stop the jobs that have not ended. The solutions of the rest stay."""
+    return json_response(service.cancel(id))
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404))
+def delete_batch(id: str, service: Batches) -> Response:
+    """Remove the batch with all its jobs."""
+    service.delete(id)
+    return Response(status_code=204)

@@ -1,0 +1,31 @@
+"""The route that exports solutions as a table."""
+
+from itertools import chain
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
+
+from app.api.problems import documented
+from app.api.responses import attachment
+from app.api.schemas import CatalogQuery
+from app.api.service import Service
+from app.export import FORMATS
+from store import listing
+
+router = APIRouter(tags=["catalog"])
+
+_CONTENT: dict[int | str, dict[str, Any]] = {
+    200: {"content": {kind.media_type: {} for kind in FORMATS.values()}}
+}
+
+
+@router.get("/v1/catalog", response_class=Response, responses={**_CONTENT, **documented(422, 503)})
+def get_catalog(query: Annotated[CatalogQuery, Query()], service: Service) -> Response:
+    """One row for each solution that passes the filters, oldest first."""
+    kind, chunks = FORMATS[query.format], listing.catalog(service.engine, service.owner, query)
+    # The first is fetched now, while a failure can still be a 503.
+    body = kind.write(chain([next(chunks)], chunks))
+    return StreamingResponse(
+        body, headers=attachment(f"ebas{kind.extensions[0]}"), media_type=kind.media_type
+    )

@@ -1,0 +1,99 @@
+"""From the body of a POST to the job that it asks for."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+from pydantic import ValidationError
+
+from app.api.bodies import (
+    JSON,
+    LARGE,
+    MULTIPART,
+    bounded,
+    in_another_process,
+    media_type,
+    parse_json,
+    read_json,
+    refusal,
+)
+from app.api.forms import Form, read_form
+from app.api.schemas import JobArrays, JobFields
+from app.inputs import default_name, file_name, parse_options, with_period
+from solver.exceptions import InputError
+from solver.options import Options
+from solver.readers import Reading, read, read_table
+from solver.readers.arrays import table_of_arrays
+from solver.readers.limits import Limits
+from solver.readers.unpack import is_packed
+from solver.request import checked_request
+from store import points
+from store.records import NewJob, Upload
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A body that has arrived, and has yet to be parsed."""
+
+    fingerprint: str
+    content: bytes
+    parse: Callable[[], NewJob]
+
+    async def job(self) -> NewJob:
+        is_quick = len(self.content) < LARGE and not is_packed(self.content)
+        return await (run_in_threadpool(self.parse) if is_quick else in_another_process(self.parse))
+
+
+async def receive_job(request: Request, limits: Limits) -> Submission:
+    if media_type(request, MULTIPART, JSON) == JSON:
+        body = await read_json(request, limits.max_upload_bytes)
+        fingerprint = await run_in_threadpool(lambda: hashlib.sha256(body).hexdigest())
+        return Submission(fingerprint, body, partial(_job_from_json, body, limits))
+    names = ("file", "name", "period", "options")
+    async with read_form(bounded(request, limits.max_upload_bytes), names, most_files=20) as form:
+        return await run_in_threadpool(_submission_of, form, limits)
+
+
+def fields_of(form: Form) -> tuple[str | None, Options]:
+    """The name and the options, period included."""
+    try:
+        fields = JobFields.model_validate_strings(
+            {name: text for name in ("name", "period") if (text := form.text(name))}
+        )
+    except ValidationError as error:
+        raise refusal(error) from None
+    return fields.name, with_period(parse_options(form.text("options")), fields.period)
+
+
+def new_job(name: str, reading: Reading, upload: Upload | str) -> NewJob:
+    checked_request(*reading)
+    options = reading.options.model_dump(mode="json", exclude_unset=True)
+    return NewJob(name, options, upload, points.encode(reading.lightcurve))
+
+
+def _submission_of(form: Form, limits: Limits) -> Submission:
+    file, *others = form.files()
+    if others:
+        raise InputError("invalid_request", "The part 'file' is given twice; a job takes one.")
+    upload = Upload("file", file_name(file.filename or ""), file.piece.read(form.spool))
+    name, options = fields_of(form)
+    parse = partial(_job_from_file, name or default_name(upload.filename), upload, options, limits)
+    return Submission(form.fingerprint(), upload.content, parse)
+
+
+def _job_from_file(name: str, upload: Upload, options: Options, limits: Limits) -> NewJob:
+    return new_job(name, read(upload.content, options, limits), upload)
+
+
+def _job_from_json(body: bytes, limits: Limits) -> NewJob:
+    limits.check_cells(body.count(b","))
+    arrays = parse_json(JobArrays, body)
+    if (arrays.mag is None) == (arrays.flux is None):
+        raise InputError("bad_arrays", "Give either mag or flux, and not both.")
+    options = with_period(arrays.options or Options(), arrays.period)
+    columns = {name: getattr(arrays, name) for name in ("time", "mag", "flux", "error", "band")}
+    reading = read_table(table_of_arrays(columns, limits), options)
+    return new_job(arrays.name or "lightcurve", reading, Upload("json", "lightcurve.json", body))

@@ -1,0 +1,1 @@
+"""From an uploaded batch to its jobs."""

@@ -1,0 +1,148 @@
+"""`ebas submit`.
+
+The files go as batches, each with an idempotency key made from its content. So a second run of the same
+command finds the batches of the first, and needs no record of its own.
+"""
+
+import csv
+import hashlib
+import io
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import httpx
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from app.client import Client, ServiceError
+from app.commands.errors import CommandError
+from app.commands.outcome import Outcome
+from app.commands.report import report
+from app.commands.request import Work
+from app.commands.targets import Target
+from app.inputs import file_name
+from solver.exceptions import InputError
+from solver.options import Options
+from solver.readers import load_file
+from solver.readers.limits import Limits
+from solver.version import VERSION
+from store.records import Batch
+
+_BATCH_FILES, _BATCH_BYTES = 500, 32 * 2**20
+
+
+@dataclass
+class _Parcel:
+    """Lightcurves that go as one batch."""
+
+    files: list[tuple[str, bytes]] = field(default_factory=list)
+    rows: list[tuple[object, ...]] = field(default_factory=list)
+    failures: dict[int, Outcome] = field(default_factory=dict)  # of those not sent, by place in the parcel
+    batch: Batch | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows) + len(self.failures)
+
+
+def submit_files(work: Work, url: str | None) -> int:
+    """Solve every lightcurve on a service, report them, and return the exit status."""
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    progress = Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    )
+    try:
+        # A wrong address should be plain at once; an outage midway is waited out.
+        with Client(url, patience=3) as impatient:
+            next(impatient.jobs(limit=1), None)
+        with Client(url, patience=3600) as client:
+            with progress:
+                parcels = _send(client, work, progress)
+                _wait(client, parcels, progress)
+            return (
+                1 if report(_outcomes(client, parcels), len(work.targets), work.output, is_live=False) else 0
+            )
+    except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+        raise CommandError("--url must be an address such as http://127.0.0.1:8000.") from None
+    except ServiceError as error:
+        hint = " The command reads its key from EBAS_API_KEY." if error.status == 401 else ""
+        raise CommandError(error.message + hint, status=1) from None
+    except KeyboardInterrupt:
+        print("The service carries on. Run the same command again to resume.", file=sys.stderr)
+        raise
+
+
+def _send(client: Client, work: Work, progress: Progress) -> list[_Parcel]:
+    sending, parcels = progress.add_task("Sending", total=len(work.targets)), []
+    for parcel in _parcels(work.targets):
+        if parcel.files:
+            catalog = io.StringIO()
+            csv.writer(catalog, quoting=csv.QUOTE_ALL).writerows(
+                [("name", "file", "period", "t0"), *parcel.rows]
+            )
+            listing = catalog.getvalue().encode()
+            key = _key(listing, parcel, work.options)
+            parcel.batch = client.submit_batch(
+                parcel.files, catalog=("catalog.csv", listing), options=work.options, idempotency_key=key
+            )
+            parcel.files.clear()
+        parcels.append(parcel)
+        progress.advance(sending, len(parcel))
+    return parcels
+
+
+def _parcels(targets: list[Target]) -> Iterator[_Parcel]:
+    parcel, size, limits = _Parcel(), 0, Limits()
+    for number, target in enumerate(targets):
+        try:
+            path = target.checked_path()
+            content = load_file(path, limits)
+        except InputError as error:
+            parcel.failures[len(parcel)] = Outcome.failure(target.name, error.code, error.message)
+            continue
+        # In a folder of its own, since files from different places may share a name.
+        name = f"{number}/{file_name(path.name)}".replace('"', "'")
+        parcel.files.append((name, content))
+        parcel.rows.append((target.name, name, target.period, target.t0))
+        size += len(content)
+        if len(parcel.files) == _BATCH_FILES or size > _BATCH_BYTES:
+            yield parcel
+            parcel, size = _Parcel(), 0
+    yield parcel
+
+
+def _key(listing: bytes, parcel: _Parcel, options: Options) -> str:
+    pieces = (
+        VERSION.encode(),
+        options.model_dump_json(exclude_unset=True).encode(),
+        listing,
+        *(content for _, content in parcel.files),
+    )
+    return hashlib.sha256(b"".join(hashlib.sha256(piece).digest() for piece in pieces)).hexdigest()
+
+
+def _wait(client: Client, parcels: list[_Parcel], progress: Progress) -> None:
+    batches = [parcel.batch for parcel in parcels if parcel.batch]
+    total, done = sum(batch.total for batch in batches), 0
+    solving = progress.add_task("Solving", total=total)
+    for batch in batches:
+        while not batch.finished:
+            batch = client.wait_batch(batch.id, timeout=1)
+            progress.update(
+                solving, completed=done + batch.total - batch.counts.queued - batch.counts.running
+            )
+        done += batch.total
+        if progress.disable and len(batches) > 1:
+            print(f"{done} of {total}", file=sys.stderr)
+
+
+def _outcomes(client: Client, parcels: list[_Parcel]) -> Iterator[Outcome]:
+    for parcel in parcels:
+        outcomes = [Outcome.of(job) for job in client.jobs(batch_id=parcel.batch.id)] if parcel.batch else []
+        if len(outcomes) < len(parcel.rows):
+            found = {outcome.name for outcome in outcomes}
+            gone = (str(name) for name, *_ in parcel.rows if name not in found)
+            outcomes += [Outcome.failure(name, "job_not_found", "Its job has been deleted.") for name in gone]
+        for place, failure in parcel.failures.items():
+            outcomes.insert(place, failure)
+        yield from outcomes

@@ -1,0 +1,69 @@
+"""Reading, cancelling and deleting batches. `owner` is the name of an API key."""
+
+from collections import Counter
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import Connection, Engine, Row, delete, exists, func, select
+
+from store import jobs as job_store
+from store.records import UNFINISHED, Batch, Counts
+from store.tables import batches, jobs, solutions
+
+
+def get(engine: Engine, owner: str, batch_id: str) -> Batch | None:
+    with engine.connect() as connection:
+        row = connection.execute(
+            select(batches).where(batches.c.id == batch_id, batches.c.owner == owner)
+        ).first()
+        return None if row is None else _with_counts(connection, row)
+
+
+def page(engine: Engine, owner: str, limit: int, before: int | None) -> tuple[list[Batch], int | None]:
+    """Newest first, and the `before` of the next page if there is one."""
+    query = select(batches).where(batches.c.owner == owner).order_by(batches.c.seq.desc()).limit(limit + 1)
+    with engine.connect() as connection:
+        rows = connection.execute(query if before is None else query.where(batches.c.seq < before)).all()
+        found = [_with_counts(connection, row) for row in rows[:limit]]
+    return found, rows[limit - 1].seq if len(rows) > limit else None
+
+
+def unfinished(engine: Engine, batch_ids: Collection[str]) -> set[str]:
+    """Those of these batches that have a job queued or running."""
+    is_busy = exists().where(jobs.c.batch_id == batches.c.id, jobs.c.status.in_(UNFINISHED))
+    with engine.connect() as connection:
+        return set(connection.scalars(select(batches.c.id).where(batches.c.id.in_(batch_ids), is_busy)))
+
+
+def cancel(engine: Engine, owner: str, batch_id: str) -> None:
+    job_store.cancel(engine, jobs.c.batch_id == batch_id, jobs.c.owner == owner)
+
+
+def remove(engine: Engine, owner: str, batch_id: str) -> bool:
+    """Delete the batch with its jobs, and say whether there was one."""
+    cancel(engine, owner, batch_id)
+    job_store.remove(engine, jobs.c.batch_id == batch_id, jobs.c.owner == owner)
+    with engine.begin() as connection:
+        return (
+            connection.execute(
+                delete(batches).where(batches.c.id == batch_id, batches.c.owner == owner)
+            ).rowcount
+            == 1
+        )
+
+
+def _with_counts(connection: Connection, batch: Row[Any]) -> Batch:
+    kinds = (jobs.c.status, solutions.c.verdict)
+    query = select(*kinds, func.count()).outerjoin_from(jobs, solutions).where(jobs.c.batch_id == batch.id)
+    statuses, verdicts = Counter[str](), Counter[str]()
+    for status, verdict, count in connection.execute(query.group_by(*kinds)):
+        statuses[status] += count
+        verdicts.update({verdict: count} if verdict else {})
+    return Batch(
+        id=batch.id,
+        name=batch.name,
+        created_at=batch.created_at,
+        total=statuses.total(),
+        counts=Counts(**statuses, **verdicts),
+        finished=not statuses.keys() & set(UNFINISHED),
+    )

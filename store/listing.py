@@ -1,0 +1,83 @@
+"""Lists of one owner's jobs and solutions, by filter and cursor."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Engine, Row, Select, select, tuple_
+
+from store.flat import FIELDS
+from store.jobs import WITH_SOLUTIONS, as_job
+from store.records import Job, JobFilter
+from store.tables import RANGE_FILTERS, jobs, solution_flags, solutions
+
+Order = Literal["newest", "oldest", "alarm"]
+# The last row's seq, and its alarm if that is the order.
+Cursor = tuple[int, float | None]
+
+_ROWS_AT_ONCE = 1000
+
+
+def page(
+    engine: Engine,
+    owner: str,
+    wanted: JobFilter,
+    limit: int,
+    after: Cursor | None = None,
+    order: Order = "newest",
+) -> tuple[list[Job], Cursor | None]:
+    """Matching jobs, and the cursor of the next page if there is one."""
+    query, key = _filtered(WITH_SOLUTIONS.add_columns(solutions.c.alarm), owner, wanted)
+    if order == "alarm":
+        keys = (solutions.c.alarm, solutions.c.job_seq)
+        query = query.where(solutions.c.alarm.is_not(None)).order_by(*(each.desc() for each in keys))
+        query = query.where(tuple_(*keys) < (after[1] or 0.0, after[0])) if after else query
+    else:
+        query = query.order_by(key.desc() if order == "newest" else key)
+        query = query.where(key < after[0] if order == "newest" else key > after[0]) if after else query
+    with engine.connect() as connection:
+        rows = connection.execute(query.limit(limit + 1)).mappings().all()
+    last = rows[limit - 1] if len(rows) > limit else None
+    return list(map(as_job, rows[:limit])), (
+        last and (last["seq"], last["alarm"] if order == "alarm" else None)
+    ) or None
+
+
+def catalog(engine: Engine, owner: str, wanted: JobFilter) -> Iterator[Sequence[Row[Any]]]:
+    """Rows of id, name, batch_id and FIELDS, oldest first. No connection is held between the chunks."""
+    columns = (jobs.c.id, jobs.c.name, jobs.c.batch_id, *(solutions.c[field.name] for field in FIELDS))
+    query, key = _filtered(select(*columns, jobs.c.seq).join_from(jobs, solutions), owner, wanted)
+    after = 0
+    while True:
+        # On both sides of the join, or Postgres would walk one of them from its start for every chunk.
+        later = (key > after, jobs.c.seq > after, solutions.c.job_seq > after)
+        with engine.connect() as connection:
+            rows = connection.execute(query.where(*later).order_by(key).limit(_ROWS_AT_ONCE)).all()
+        yield rows
+        if len(rows) < _ROWS_AT_ONCE:
+            return
+        after = rows[-1].seq
+
+
+def _filtered(query: Select[Any], owner: str, wanted: JobFilter) -> tuple[Select[Any], ColumnElement[int]]:
+    """Also the filtered table's own copy of the key, ordering by which lets one index both select and
+    sort.
+    """
+    key: ColumnElement[int] = jobs.c.seq if wanted.verdict is None else solutions.c.job_seq
+    if wanted.flag is not None:
+        key = solution_flags.c.job_seq
+        query = query.join(solution_flags, key == jobs.c.seq).where(solution_flags.c.code == wanted.flag)
+    conditions = list(_conditions(wanted))
+    # With any other filter, that one's index is the better; joining the owner to '' hides its own.
+    is_filtered = conditions or wanted.flag is not None
+    return query.where((jobs.c.owner.concat("") if is_filtered else jobs.c.owner) == owner, *conditions), key
+
+
+def _conditions(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
+    for column in (jobs.c.status, jobs.c.name, jobs.c.batch_id, solutions.c.verdict):
+        if (value := getattr(wanted, column.name)) is not None:
+            yield column == value
+    for name in RANGE_FILTERS:
+        if (low := getattr(wanted, f"{name}_min")) is not None:
+            yield solutions.c[name] >= low
+        if (high := getattr(wanted, f"{name}_max")) is not None:
+            yield solutions.c[name] <= high

@@ -1,0 +1,58 @@
+"""Queries over every owner's jobs: for the sweep, and for the metrics."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import Engine, delete, exists, func, select
+
+from store import jobs as job_store
+from store.clock import now
+from store.records import UNFINISHED
+from store.tables import batches, jobs, solutions
+
+_EXPIRED_A_SWEEP = 2000
+
+
+class Queue(NamedTuple):
+    queued: int
+    running: int
+    oldest_wait: float  # seconds
+    as_of: datetime
+
+
+def count_queued(engine: Engine, up_to: int) -> int:
+    waiting = select(jobs.c.seq).where(jobs.c.status == "queued").limit(up_to).subquery()
+    with engine.connect() as connection:
+        return connection.execute(select(func.count()).select_from(waiting)).scalar_one()
+
+
+def queue(engine: Engine) -> Queue:
+    waiting, busy = (
+        select(func.count()).where(jobs.c.status == status).scalar_subquery() for status in UNFINISHED
+    )
+    first = select(jobs.c.created_at).where(jobs.c.status == "queued").order_by(jobs.c.seq).limit(1)
+    with engine.connect() as connection:
+        queued, running, oldest, moment = connection.execute(
+            select(waiting, busy, first.scalar_subquery(), now())
+        ).one()
+    return Queue(queued, running, max((moment - (oldest or moment)).total_seconds(), 0.0), moment)
+
+
+def ended_since(engine: Engine, moment: datetime) -> Sequence[Any]:
+    columns = (jobs.c.seq, jobs.c.finished_at, jobs.c.status, solutions.c.verdict, solutions.c.cpu_seconds)
+    with engine.connect() as connection:
+        return connection.execute(
+            select(*columns).outerjoin_from(jobs, solutions).where(jobs.c.finished_at >= moment)
+        ).all()
+
+
+def remove_expired(engine: Engine, days: float) -> int:
+    """Delete some of the jobs that ended so long ago, and the batches that this leaves empty."""
+    cutoff = now(-86400 * days)
+    removed = job_store.remove(engine, jobs.c.finished_at < cutoff, most=_EXPIRED_A_SWEEP)
+    if removed:
+        with engine.begin() as connection:
+            has_jobs = exists().where(jobs.c.batch_id == batches.c.id)
+            connection.execute(delete(batches).where(batches.c.created_at < cutoff, ~has_jobs))
+    return removed

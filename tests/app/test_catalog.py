@@ -1,0 +1,83 @@
+import csv
+import io
+import json
+
+import numpy as np
+import pytest
+from astropy.table import Table
+
+from app.export import COLUMNS
+from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD
+from tests.support.processes import run_ebas
+
+NAMES = ['=1+1, "x"', "β Per <&>", "# 0012"]
+
+
+@pytest.fixture(scope="module")
+def listing(tmp_path_factory):
+    path = tmp_path_factory.mktemp("catalog") / "stars.csv"
+    with path.open("w", newline="") as file:
+        rows = [(name, EXAMPLE_FILE, EXAMPLE_PERIOD * (1 + n * 1e-6)) for n, name in enumerate(NAMES)]
+        csv.writer(file, quoting=csv.QUOTE_ALL).writerows(
+            [("name", "file", "period"), *rows, ("gone", "gone.dat", 1)]
+        )
+    return path
+
+
+@pytest.fixture(scope="module")
+def jobs(api, listing):
+    assert run_ebas("submit", "--catalog", listing, "--url", api.url).returncode == 1
+    batch_id = api.get("/v1/jobs", params={"name": NAMES[0]}).json()["items"][0]["batch_id"]
+    return api.get("/v1/jobs", params={"batch_id": batch_id, "order": "oldest"}).json()["items"]
+
+
+def download(api, kind, **filters):
+    content = api.get("/v1/catalog", params={"format": kind} | filters).raise_for_status().content
+    if kind.endswith("csv"):
+        return Table.read(content.decode().splitlines(), format=f"ascii.{kind}")
+    return Table.read(io.BytesIO(content), format=kind)
+
+
+@pytest.mark.parametrize("kind", ["csv", "ecsv", "votable", "fits"])
+def test_astropy_reads_each_format_back_unchanged(api, jobs, kind):
+    table = download(api, kind, batch_id=jobs[0]["batch_id"])
+    assert table.colnames == [column.name for column in COLUMNS]
+    assert list(table["name"]) == (["'" + NAMES[0], *NAMES[1:]] if kind == "csv" else NAMES)
+    for row, job in zip(table, jobs, strict=True):
+        for name, quantity in (job["solution"]["parameters"] | job["solution"]["derived"]).items():
+            error = row[f"{name}_error"]
+            assert (row[name], None if error is np.ma.masked else error) == (
+                quantity["value"],
+                quantity["error"],
+            )
+    if kind != "csv":
+        assert (table["period"].unit, table["inclination_error"].unit) == ("d", "deg")
+        assert table["period"].description == "Orbital period"
+    assert len(download(api, kind, name="no such star")) == 0
+
+
+def test_pages_in_order_of_alarm_neither_skip_nor_repeat(api, jobs):
+    query, seen = {"batch_id": jobs[0]["batch_id"], "order": "alarm", "limit": 1}, []
+    for _ in jobs:
+        page = api.get("/v1/jobs", params=query).json()
+        seen += page["items"]
+        query["cursor"] = page["next"]
+    assert page["next"] is None
+    assert seen == sorted(jobs, key=lambda job: job["solution"]["fit"]["alarm"])[::-1]
+
+
+def test_solve_and_submit_give_the_services_table_and_submit_duplicates_nothing(api, jobs, listing, tmp_path):
+    served = download(api, "ecsv", batch_id=jobs[0]["batch_id"])
+    for command, extra in (("solve", ()), ("submit", ("--url", api.url))):
+        result = run_ebas(command, "--catalog", listing, "--output", tmp_path / "out.ecsv", *extra)
+        assert [json.loads(line)["name"] for line in result.stdout.splitlines()] == [*NAMES, "gone"]
+        written = Table.read(tmp_path / "out.ecsv")
+        assert written.colnames == served.colnames
+        for name in set(served.colnames) - {"id", "batch_id", "cpu_seconds"}:
+            assert written[name].tolist() == served[name].tolist()
+    assert len(api.get("/v1/jobs", params={"name": NAMES[0]}).json()["items"]) == 1
+
+
+def test_an_output_that_is_an_input_is_refused(listing):
+    result = run_ebas("solve", "--catalog", listing, "--output", listing)
+    assert (result.returncode, "overwrite" in result.stderr) == (2, True)

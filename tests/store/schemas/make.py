@@ -1,0 +1,54 @@
+"""Writes a populated database of the current schema, and what the API says of it, for later versions to open.
+
+Run `python -m tests.store.schemas.make` once for each schema that is released. Never rewrite an old one.
+"""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.support.binaries import PERIOD, observe
+from tests.support.files import text
+from tests.support.processes import serving
+
+KEY = "fixture-secret"
+
+
+def populate(service):
+    star = observe(points=120)
+    file = ("β Per.csv", text("HJD,mag,err", "{:.5f},{:.3f},{}", star.time, star.value, star.error))
+    arrays = {"time": list(star.time), "flux": list(10 ** (-0.4 * star.value)), "band": "V", "period": PERIOD}
+    service.post(
+        "/v1/jobs?wait=60", files={"file": file}, data={"period": PERIOD}, headers={"Idempotency-Key": "k"}
+    )
+    service.submit(arrays | {"options": {"errors": "posterior", "fixed": {"k": 0.55}}}, wait=60)
+    parts = [("file", file), ("file", ("bad.dat", "?")), ("catalog", ("c.csv", "name,file\nlost,lost.dat"))]
+    service.post("/v1/batches?wait=60", files=parts, data={"period": PERIOD})
+    cancelled = service.submit(arrays | {"options": {"bootstrap_samples": 1000}})
+    service.post(f"/v1/jobs/{cancelled['id']}/cancel").raise_for_status()
+
+
+def answers(service):
+    jobs = service.get("/v1/jobs").json()["items"]
+    paths = [
+        "/v1/jobs",
+        "/v1/batches",
+        *(f"/v1/jobs/{job['id']}/lightcurve" for job in jobs if job["solution"]),
+    ]
+    return {path: service.get(path).json() for path in paths}
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        with serving(EBAS_DATA_DIR=folder, EBAS_API_KEYS=f"ann:{KEY}", EBAS_WORKERS=1) as service:
+            service.headers["Authorization"] = f"Bearer {KEY}"
+            populate(service)
+            expected = answers(service)
+        with closing(sqlite3.connect(Path(folder, "ebas.db"))) as database:
+            (revision,) = database.execute("SELECT version_num FROM alembic_version").fetchone()
+            fixture = {"sql": "\n".join(database.iterdump()), "answers": expected}
+    with Path(__file__).with_name(f"{revision}.json.gz").open("xb") as file:
+        file.write(gzip.compress(json.dumps(fixture).encode()))

@@ -1,0 +1,67 @@
+"""What was stored under each earlier schema opens, whole."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+from sqlalchemy import MetaData, create_engine, insert, select
+
+from store import database, schema
+from tests.store.schemas.make import KEY, answers
+from tests.support.processes import serving
+from tests.support.samples import as_request, assert_solves_example
+
+FIXTURES = sorted(Path(__file__).with_name("schemas").glob("*.json.gz"))
+
+
+def restore(sql, revision, url, scratch):
+    """Into either kind of database, by way of SQLite."""
+    with closing(sqlite3.connect(scratch)) as connection:
+        connection.executescript(sql)
+    source, target = create_engine(f"sqlite:///{scratch}"), database.connect(database.parse_url(url))
+    schema.migrate(target, revision)
+    old, new = MetaData(), MetaData()
+    old.reflect(source)
+    new.reflect(target)
+    with source.connect() as reader, target.begin() as writer:
+        for table in (table for table in old.sorted_tables if table.name != "alembic_version"):
+            for row in reader.execute(select(table)).mappings():
+                values = {
+                    name: x.replace(tzinfo=UTC) if isinstance(x, datetime) else x for name, x in row.items()
+                }
+                writer.execute(insert(new.tables[table.name]), values)
+            if "seq" in table.c and target.dialect.name == "postgresql":
+                writer.exec_driver_sql(f"SELECT setval('{table.name}_seq_seq', max(seq)) FROM {table.name}")
+    source.dispose()
+    target.dispose()
+
+
+def assert_holds(new, old):
+    """A later version may add fields, and change nothing."""
+    if isinstance(old, dict):
+        for name, value in old.items():
+            assert_holds(new[name], value)
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair)
+    else:
+        assert new == (pytest.approx(old, rel=1e-9, abs=1e-6) if isinstance(old, float) else old)
+
+
+@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.name)
+def test_an_old_database_opens_whole_and_takes_new_jobs(path, empty_database, tmp_path, compiled):
+    fixture = json.loads(gzip.decompress(path.read_bytes()))
+    restore(fixture["sql"], path.name.split(".")[0], empty_database, tmp_path / "old.db")
+    with serving(EBAS_DATABASE_URL=empty_database, EBAS_API_KEYS=f"ann:{KEY}", EBAS_WORKERS=1) as service:
+        service.headers["Authorization"] = f"Bearer {KEY}"
+        assert_holds(answers(service), fixture["answers"])
+        assert len(service.get("/v1/catalog").text.splitlines()) == 4
+        assert_solves_example(service.submit(as_request(), wait=60))
+
+
+def test_the_current_schema_has_a_fixture(engine):
+    assert f"{schema.migrate(engine)}.json.gz" in [path.name for path in FIXTURES]
