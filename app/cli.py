@@ -30,10 +30,13 @@ def ebas(
 
 
 Files = Annotated[list[str] | None, typer.Argument(metavar="FILE...", help="Lightcurves.")]
-Period = Annotated[float | None, typer.Option(metavar="DAYS", help="The starting period.")]
+Period = Annotated[
+    float | None, typer.Option(metavar="DAYS", help="The starting period; with none, it is searched for.")
+]
 Catalog = Annotated[
     Path | None, typer.Option(metavar="CSV", help="Columns name, file, period and optionally t0.")
 ]
+Together = Annotated[bool, typer.Option("--together", help="The files are of one star; fit them as one.")]
 SolverOptions = Annotated[str | None, typer.Option(metavar="JSON", help="The solver's options.")]
 Output = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write a table: .csv, .ecsv, .vot or .fits.")
@@ -47,6 +50,7 @@ def solve(
     catalog: Catalog = None,
     options: SolverOptions = None,
     output: Output = None,
+    together: Together = False,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Processes; by default one a core.")
     ] = None,
@@ -59,7 +63,7 @@ def solve(
     from app.commands.solve import solve_files
 
     raise typer.Exit(
-        solve_files(work_for(files, period, catalog, options, output), jobs or available_cores())
+        solve_files(work_for(files, period, catalog, options, output, together), jobs or available_cores())
     )
 
 
@@ -70,6 +74,7 @@ def submit(
     catalog: Catalog = None,
     options: SolverOptions = None,
     output: Output = None,
+    together: Together = False,
     url: Annotated[
         str | None, typer.Option("--url", metavar="URL", help="By default EBAS_URL, or this machine.")
     ] = None,
@@ -84,7 +89,7 @@ def submit(
     from app.commands.request import work_for
     from app.commands.submit import submit_files
 
-    raise typer.Exit(submit_files(work_for(files, period, catalog, options, output), url))
+    raise typer.Exit(submit_files(work_for(files, period, catalog, options, output, together), url))
 
 
 @cli.command()

@@ -61,16 +61,17 @@ class Client:
 
     def submit(
         self,
-        file: File,
+        file: File | list[File],
         *,
         period: float | None = None,
         name: str | None = None,
         options: AnyOptions = None,
         idempotency_key: str | None = None,
     ) -> Job:
-        """Queue one lightcurve."""
+        """Queue one lightcurve, or a list of files of one star."""
+        parts = [("file", each) for each in (file if isinstance(file, list) else [file])]
         fields = {"period": period, "name": name, "options": _as_json(options)}
-        return Job.model_validate(self._post("/v1/jobs", [("file", file)], fields, idempotency_key))
+        return Job.model_validate(self._post("/v1/jobs", parts, fields, idempotency_key))
 
     def submit_batch(
         self,

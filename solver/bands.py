@@ -6,24 +6,26 @@ import numpy as np
 
 from solver.exceptions import InputError
 from solver.lightcurve import Lightcurve
+from solver.model.parameters import MAX_BANDS
 from solver.options import Options
 
-_NOTE = "Bands that are not fitted:"
+# Each band brings a zero point and three light parameters, or more.
+_FEWEST_POINTS = 15
+_REASONS = ("band_not_chosen", "band_too_small")
 
 
 def with_chosen_bands(lightcurve: Lightcurve, options: Options) -> Lightcurve:
-    """With `input.bands_used` set: the band with most points, of those that the caller allows."""
+    """With `input.bands_used` set, the band with most points first, and the other bands' points counted."""
     names, sizes = np.unique(lightcurve.band, return_counts=True)
     counts: dict[str, int] = dict(zip(names.tolist(), sizes.tolist(), strict=True))
-    allowed = [_find(name, counts) for name in options.bands] if options.bands and counts else list(counts)
-    used = sorted(dict.fromkeys(allowed), key=lambda name: -counts[name])[:1]
-    notes = [note for note in lightcurve.input.notes if not note.startswith(_NOTE)]
-    if left_out := [name for name in counts if name not in used]:
-        notes.append(f"{_NOTE} {', '.join(left_out)}. `bands` chooses another.")
-    return replace(
-        lightcurve,
-        input=lightcurve.input.model_copy(update={"bands": counts, "bands_used": used, "notes": notes}),
-    )
+    allowed = {_find(name, counts) for name in options.bands} if options.bands and counts else set(counts)
+    ranked = sorted(allowed, key=lambda name: (-counts[name], name))
+    used = ranked[:1] + [name for name in ranked[1:MAX_BANDS] if counts[name] >= _FEWEST_POINTS]
+    dropped = {reason: count for reason, count in lightcurve.input.dropped.items() if reason not in _REASONS}
+    for reason, bands in zip(_REASONS, (counts.keys() - allowed, allowed.difference(used)), strict=True):
+        dropped |= {reason: sum(counts[name] for name in bands)} if bands else {}
+    report = lightcurve.input.model_copy(update={"bands": counts, "bands_used": used, "dropped": dropped})
+    return replace(lightcurve, input=report)
 
 
 def _find(name: str, counts: dict[str, int]) -> str:

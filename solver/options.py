@@ -4,7 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from solver.model.parameters import LIMITS, NAMES, check_values, unknown_name
+from solver.model.parameters import CONSTANTS, LIMITS, NAMES, check_values, unknown_name
+
+MAX_FILES = 50
 
 Number = Annotated[float, Field(strict=True)]
 Word = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
@@ -17,10 +19,18 @@ class Options(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    period: Number | None = Field(default=None, description="Starting period, in days.")
+    period: Number | None = Field(
+        default=None, description="Starting period, in days. With none, it is searched for."
+    )
+    period_range: tuple[Number, Number] | None = Field(
+        default=None, description="The shortest and longest period to search, in days."
+    )
     t0: Number | None = Field(default=None, description="Starting time of an eclipse.")
     start: dict[str, Number] | None = Field(default=None, description="Starting values, by parameter name.")
     fixed: dict[str, Number] | None = Field(default=None, description="Held values, by parameter name.")
+    free: list[str] | None = Field(
+        default=None, max_length=20, description="Parameters to fit that are usually held."
+    )
     bounds: dict[str, tuple[Number, Number]] | None = Field(
         default=None, description="Lower and upper limits, by parameter name."
     )
@@ -36,6 +46,15 @@ class Options(BaseModel):
         default=None, description="The highest good alarm; replaces the p-value test."
     )
     effort: Literal["fast", "normal", "thorough"] = Field(default="normal", description="How long to search.")
+    exposure_seconds: Number | None = Field(
+        default=None, ge=0, le=86400, description="The model is averaged over this; by default, the file's."
+    )
+    baseline_degree: int | None = Field(
+        default=None,
+        ge=0,
+        le=7,
+        description="Of each segment's baseline; by default, 3 at most for unbroken photometry, else 0.",
+    )
     seed: int = Field(default=0, ge=0, lt=2**32, description="Seeds every random choice.")
 
     columns: dict[ColumnRole, ColumnLabel | None] | None = Field(
@@ -48,6 +67,11 @@ class Options(BaseModel):
     star: Word | None = Field(default=None, description="The id of one star, in a file of several.")
     time_system: Literal["JD", "HJD", "BJD"] | None = Field(
         default=None, description="Whether the times are geocentric, heliocentric or barycentric."
+    )
+    time_offsets: list[Annotated[Number, Field(ge=0, le=2.5e6)] | None] | None = Field(
+        default=None,
+        max_length=MAX_FILES,
+        description="For each file, the Julian date of its time 0; null to leave it.",
     )
     ra: Number | None = Field(
         default=None, ge=0, le=360, description="Degrees; for correcting geocentric times."
@@ -83,6 +107,24 @@ class Options(BaseModel):
             if high <= floor or low >= ceiling:
                 raise ValueError(f"the bounds of {name} lie outside its limits, {floor:g} to {ceiling:g}")
         return bounds
+
+    @field_validator("period_range")
+    @classmethod
+    def _check_period_range(cls, limits: tuple[float, float] | None) -> tuple[float, float] | None:
+        if limits is not None and not 0.01 <= limits[0] < limits[1]:
+            raise ValueError("give the shortest period, of at least 0.01 d, and then the longest")
+        return limits
+
+    @model_validator(mode="after")
+    def _check_free(self) -> Self:
+        for name in self.free or ():
+            if name not in NAMES:
+                raise ValueError(unknown_name("parameter", name, NAMES))
+            if name in (self.fixed or {}):
+                raise ValueError(f"{name} is both free and fixed")
+        for name in (self.bounds or {}).keys() & CONSTANTS.keys() - set(self.free or ()):
+            raise ValueError(f"{name} has bounds, but is held unless it is in free")
+        return self
 
     @model_validator(mode="after")
     def _check_reading(self) -> Self:

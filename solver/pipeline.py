@@ -1,8 +1,7 @@
 """EBAS from end to end: guess, refine, assess, retry, test the period, estimate errors."""
 
 import time
-from collections.abc import Callable, Mapping
-from os import PathLike
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -16,19 +15,21 @@ from solver.fit.problem import Problem, Session
 from solver.fit.region import region_for
 from solver.lightcurve import Lightcurve
 from solver.options import Options
-from solver.period.contest import settle_period
-from solver.readers import read, read_lightcurve
+from solver.period.candidates import candidates
+from solver.period.contest import check_period
+from solver.period.search import find_period
+from solver.readers import Source, read, read_lightcurve
 from solver.request import checked_request
 from solver.solution import Solution
 
 
 def solve(
-    lightcurve: Lightcurve | str | PathLike[str],
+    lightcurve: Lightcurve | Source | Sequence[Source],
     options: Options | Mapping[str, object] | None = None,
     *,
     checkpoint: Callable[[], None] | None = None,
 ) -> Solution:
-    """Fit a lightcurve, or the file at a path, by the method of Tamuz, Mazeh & North (2006).
+    """Fit a lightcurve, a file, or several files of one star, by the method of Tamuz, Mazeh & North (2006).
 
     `checkpoint` is called often, and may raise an exception to stop the work.
     Raises InputError if the request cannot be used, and FitError if no fit can be made.
@@ -42,10 +43,11 @@ def solve(
     try:
         # Absurd data overflow, which is caught here or by the search, and named.
         with np.errstate(all="ignore"):
-            points, epoch = points_of(lightcurve)
+            points, epoch = points_of(lightcurve, options)
             fitter = Fitter(points, epoch, options, Session.begin(options.seed, checkpoint))
-            outcome = settle_period(fitter, fitter.fit(options.given_values()["period"]))
-            spread = find_spread(outcome.winner.search, options)
+            period = options.given_values().get("period")
+            outcome = find_period(fitter) if period is None else check_period(fitter, period)
+            spread = find_spread(outcome.winner, options)
             return report(Request(lightcurve, options, epoch, began), outcome, spread)
     except (OverflowError, np.linalg.LinAlgError) as error:
         raise FitError("no_fit", NOT_FINITE) from error
@@ -55,7 +57,8 @@ def warm_up() -> None:
     """Compile every kernel, or load it from the cache. Call it before forking workers."""
     lightcurve = read_lightcurve(EXAMPLE_FILE)
     solve(lightcurve, Options(period=EXAMPLE_PERIOD, effort="fast", errors="none"))
-    points, epoch = points_of(lightcurve)
+    points, epoch = points_of(lightcurve, Options())
+    candidates(points, (3.2, 3.23), lambda: None)
     problem = Problem(points, region_for(Options(), EXAMPLE_PERIOD, epoch, points.span, 1), Session.begin(0))
     rows = np.arange(2.0)[:, None] * np.ones(len(problem.region.lower))
     problem.walk(rows[0], rows, rows, np.zeros(2), rows.copy())

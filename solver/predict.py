@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Floats, Mask
 from solver.exceptions import InputError
+from solver.fit.layout import Segment
 from solver.lightcurve import Lightcurve
 from solver.model.curve import magnitudes
 from solver.model.parameters import CONSTANTS, FITTED, check_values
-from solver.solution import Solution
+from solver.solution import Band, Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class FittedPoints:
     model: Floats
     residual: Floats
     used: Mask
+    baseline: Floats  # the zero point, or what stands for it
 
 
 def model_magnitudes(time: ArrayLike, parameters: Mapping[str, float]) -> Floats:
@@ -40,14 +42,35 @@ def model_magnitudes(time: ArrayLike, parameters: Mapping[str, float]) -> Floats
 
 def fitted_points(lightcurve: Lightcurve, solution: Solution) -> FittedPoints:
     """The solution at the points of the lightcurve that it was fitted to."""
-    shared = {name: parameter.value for name, parameter in solution.parameters.items()}
-    model = np.full(len(lightcurve), np.nan)
+    model, baseline = np.full((2, len(lightcurve)), np.nan)
     for name, band in solution.bands.items():
         members = lightcurve.band == name
-        own = {name: parameter.value for name, parameter in band.parameters.items()}
-        curve, zero = magnitudes(lightcurve.time[members], shared | own), band.zero_point.value
-        model[members] = zero * 10 ** (-0.4 * curve) if lightcurve.photometry == "flux" else zero + curve
+        time = lightcurve.time[members]
+        curve, baseline[members] = band_magnitudes(time, solution, name), _baseline(time, band)
+        is_flux = lightcurve.photometry == "flux"
+        model[members] = baseline[members] * 10 ** (-0.4 * curve) if is_flux else baseline[members] + curve
     used = np.isfinite(model)
     used[solution.outliers] = False
-    phase = (lightcurve.time - shared["t0"]) / shared["period"] % 1
-    return FittedPoints(phase, model, lightcurve.value - model, used)
+    phase = (lightcurve.time - solution.parameters["t0"].value) / solution.parameters["period"].value % 1
+    return FittedPoints(phase, model, lightcurve.value - model, used, baseline)
+
+
+def band_magnitudes(time: Floats, solution: Solution, name: str) -> Floats:
+    """One band's model with zero point 0, averaged over the exposure as it was in the fit."""
+    band = solution.bands[name]
+    values = {name: parameter.value for name, parameter in (solution.parameters | band.parameters).items()}
+    if band.subexposures == 1:
+        return magnitudes(time, values)
+    delays = band.exposure_seconds / 86400 * ((np.arange(band.subexposures) + 0.5) / band.subexposures - 0.5)
+    light = sum(10 ** (-0.4 * magnitudes(time + delay, values)) for delay in delays)
+    return np.asarray(-2.5 * np.log10(light / band.subexposures))
+
+
+def _baseline(time: Floats, band: Band) -> Floats:
+    level = np.full(len(time), band.zero_point.value)
+    for each in band.baselines:
+        inside = (each.start - 1e-8 <= time) & (time <= each.end + 1e-8)
+        level[inside] = np.polyval(
+            each.coefficients[::-1], Segment(each.start, each.end).position(time[inside])
+        )
+    return level

@@ -20,19 +20,16 @@ def checked_request(lightcurve: Lightcurve, options: Options) -> tuple[Lightcurv
     report = lightcurve.input
     used = np.isin(lightcurve.band, report.bands_used)
     if used.sum() < MIN_POINTS:
-        band = f" in band {report.bands_used[0]}" if len(report.bands) > 1 else ""
         dropped = ", ".join(f"{count} {reason}" for reason, count in report.dropped.items())
         raise InputError(
             "too_few_points",
-            f"The lightcurve has {used.sum()} usable points{band}; a fit needs at least {MIN_POINTS}."
+            f"The lightcurve has {used.sum()} usable points; a fit needs at least {MIN_POINTS}."
             + (f" Dropped: {dropped}." if dropped else ""),
         )
     if np.ptp(lightcurve.time[used]) == 0:
         raise InputError("no_time_span", "Every point has the same time; check which column holds the times.")
     for name in report.bands_used:
         _check_values(lightcurve.value[lightcurve.band == name], report.photometry)
-    if "period" not in options.given_values():
-        raise InputError("period_required", "Give the period, in days.")
     if report.errors_estimated:
         options = options.model_copy(update={"rescale_errors": True})
     return lightcurve, on_times_of(lightcurve, options)

@@ -54,12 +54,27 @@ class FitQuality(_Part):
     error_scale: float = Field(description="√(χ²/dof): the scatter over the quoted errors.")
 
 
+class Baseline(_Part):
+    """Stands for the zero point in one segment: a polynomial in a position from −1 at `start` to 1 at
+    `end`.
+    """
+
+    start: float
+    end: float
+    coefficients: list[float] = Field(description="From the constant up.")
+
+
 class Band(_Part):
     """The light parameters of one band, and the fit to its points."""
 
     zero_point: Quantity = Field(description="Magnitude or flux at which the model's light is 1.")
     parameters: dict[str, Parameter]
     fit: FitQuality
+    baselines: list[Baseline] = Field(default_factory=list, description="None if the zero point is all.")
+    exposure_seconds: float = 0.0
+    subexposures: int = Field(
+        default=1, description="The model is the mean over so many parts of an exposure."
+    )
 
 
 class Stage(_Part):
@@ -102,6 +117,11 @@ class InputReport(_Part):
     exposure_seconds: float | None = None
     star: str | None = Field(default=None, description="Its id in the file.")
     notes: list[str] = Field(default_factory=list, description="Choices that a person may want to check.")
+    position: tuple[float, float] | None = Field(default=None, description="RA and declination, in degrees.")
+    file: str | None = Field(default=None, description="Its name, if it is one of `files`.")
+    files: list["InputReport"] = Field(
+        default_factory=list, description="Of each file, if there were several."
+    )
 
 
 class Solution(_Part):
@@ -114,6 +134,9 @@ class Solution(_Part):
     fit: FitQuality
     bands: dict[str, Band]
     stages: list[Stage]
+    noise_inflation: float = Field(
+        default=1.0, description="By which correlated noise has widened the errors."
+    )
     other_periods: list[OtherPeriod] = Field(default_factory=list, description="The closest first.")
     input: InputReport
     outliers: list[int] = Field(

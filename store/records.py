@@ -98,9 +98,11 @@ class JobFilter(BaseModel):
 
 @dataclass(frozen=True)
 class Upload:
-    """What was sent, byte for byte: a file, or the JSON body of the request."""
+    """What was sent, byte for byte: a file, several files in a zip archive, or the JSON body of the
+    request.
+    """
 
-    source: Literal["file", "json"]
+    source: Literal["file", "files", "json"]
     filename: str
     content: bytes
     id: str = field(default_factory=lambda: str(uuid4()))

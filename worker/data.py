@@ -1,14 +1,18 @@
 """A stored job's lightcurve."""
 
+import io
+import zipfile
+from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 from sqlalchemy import Engine
 
 from solver.lightcurve import Lightcurve
 from solver.options import Options
-from solver.readers import read
+from solver.readers import Reading, read, read_files
 from solver.readers.limits import Limits
 from store import jobs, points
+from store.records import Upload
 
 
 class JobData(NamedTuple):
@@ -23,4 +27,23 @@ def load(engine: Engine, job_id: str, given: dict[str, Any], limits: Limits) -> 
     if (stored := jobs.points(engine, job_id)) is not None:
         return JobData(points.decode(stored), options, is_stored=True)
     upload = jobs.upload(engine, job_id)
-    return None if upload is None else JobData(*read(upload.content, options, limits), is_stored=False)
+    return None if upload is None else JobData(*read_upload(upload, options, limits), is_stored=False)
+
+
+def as_upload(files: list[tuple[str, bytes]]) -> Upload:
+    """Several files of one star are kept in a zip archive, in order and unchanged."""
+    if len(files) == 1:
+        return Upload("file", *files[0])
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for n, (name, data) in enumerate(files, 1):
+            archive.writestr(f"{n}/{name}", data)
+    return Upload("files", "lightcurves.zip", content.getvalue())
+
+
+def read_upload(upload: Upload, options: Options, limits: Limits) -> Reading:
+    if upload.source != "files":
+        return read(upload.content, options, limits)
+    with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
+        files = [(PurePosixPath(info.filename).stem, archive.read(info)) for info in archive.infolist()]
+    return read_files(files, options, limits)

@@ -21,7 +21,9 @@ _BINARY = "application/octet-stream"
 async def create_job(
     request: Request, query: Annotated[WaitQuery, Query()], service: Service, key: IdempotencyKey = None
 ) -> Response:
-    """Queue a lightcurve, sent as a file or as arrays. `Location` is the job's address."""
+    """Queue a lightcurve, sent as arrays, as a file, or as several files of one star. `Location` is
+    the job's address.
+    """
     job = await service.submit(await receive_job(request, service.settings), key)
     return json_response(await service.wait(job, query.wait), 202, {"Location": f"{router.prefix}/{job.id}"})
 

@@ -24,14 +24,15 @@ from app.api.forms import Form, read_form
 from app.api.schemas import JobArrays, JobFields
 from app.inputs import default_name, file_name, parse_options, with_period
 from solver.exceptions import InputError
-from solver.options import Options
-from solver.readers import Reading, read, read_table
+from solver.options import MAX_FILES, Options
+from solver.readers import Reading, read_table
 from solver.readers.arrays import table_of_arrays
 from solver.readers.limits import Limits
 from solver.readers.unpack import is_packed
 from solver.request import checked_request
 from store import points
 from store.records import NewJob, Upload
+from worker.data import as_upload, read_upload
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ async def receive_job(request: Request, limits: Limits) -> Submission:
         fingerprint = await run_in_threadpool(lambda: hashlib.sha256(body).hexdigest())
         return Submission(fingerprint, body, partial(_job_from_json, body, limits))
     names = ("file", "name", "period", "options")
-    async with read_form(bounded(request, limits.max_upload_bytes), names, most_files=20) as form:
+    async with read_form(bounded(request, limits.max_upload_bytes), names, MAX_FILES) as form:
         return await run_in_threadpool(_submission_of, form, limits)
 
 
@@ -75,17 +76,15 @@ def new_job(name: str, reading: Reading, upload: Upload | str) -> NewJob:
 
 
 def _submission_of(form: Form, limits: Limits) -> Submission:
-    file, *others = form.files()
-    if others:
-        raise InputError("invalid_request", "The part 'file' is given twice; a job takes one.")
-    upload = Upload("file", file_name(file.filename or ""), file.piece.read(form.spool))
+    files = [(file_name(part.filename or ""), part.piece.read(form.spool)) for part in form.files()]
+    upload = as_upload(files)
     name, options = fields_of(form)
-    parse = partial(_job_from_file, name or default_name(upload.filename), upload, options, limits)
+    parse = partial(_job_from_file, name or default_name(files[0][0]), upload, options, limits)
     return Submission(form.fingerprint(), upload.content, parse)
 
 
 def _job_from_file(name: str, upload: Upload, options: Options, limits: Limits) -> NewJob:
-    return new_job(name, read(upload.content, options, limits), upload)
+    return new_job(name, read_upload(upload, options, limits), upload)
 
 
 def _job_from_json(body: bytes, limits: Limits) -> NewJob:

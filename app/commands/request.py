@@ -1,7 +1,7 @@
 """The flags that `ebas solve` and `ebas submit` share."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from app.commands.errors import CommandError
@@ -24,6 +24,7 @@ def work_for(
     catalog: Path | None,
     options: str | None,
     output: Path | None,
+    together: bool,
 ) -> Work:
     """Checked before any fit, so that no hours are lost to a slip."""
     paths = [Path(file) for file in files or ()]
@@ -40,4 +41,8 @@ def work_for(
         inputs = [catalog, *(target.path for target in targets)]
         if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
             raise CommandError(f"--output would overwrite {output}, which is an input.")
+    if together:
+        if not paths:
+            raise CommandError("--together needs the files of one star.")
+        targets = [replace(targets[0], more=tuple(paths[1:]))]
     return Work(targets, parsed, output)

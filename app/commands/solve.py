@@ -43,7 +43,7 @@ def _solve(target: Target, shared: Options, limits: Limits) -> Outcome:
     try:
         path = target.checked_path()
         options = with_values(shared, period=target.period, t0=target.t0)
-        lightcurve, options = read(path, options, limits)
+        lightcurve, options = read([path, *target.more], options, limits)
         checked_request(lightcurve, options)
         _load_solver()
         return Outcome(name=target.name, status="succeeded", solution=solver.solve(lightcurve, options))

@@ -21,7 +21,7 @@ from app.commands.outcome import Outcome
 from app.commands.report import report
 from app.commands.request import Work
 from app.commands.targets import Target
-from app.inputs import file_name
+from app.inputs import file_name, with_values
 from solver.exceptions import InputError
 from solver.options import Options
 from solver.readers import load_file
@@ -56,6 +56,8 @@ def submit_files(work: Work, url: str | None) -> int:
         with Client(url, patience=3) as impatient:
             next(impatient.jobs(limit=1), None)
         with Client(url, patience=3600) as client:
+            if work.targets[0].more:
+                return 1 if report([_submit_together(client, work)], 1, work.output) else 0
             with progress:
                 parcels = _send(client, work, progress)
                 _wait(client, parcels, progress)
@@ -72,6 +74,19 @@ def submit_files(work: Work, url: str | None) -> int:
         raise
 
 
+def _submit_together(client: Client, work: Work) -> Outcome:
+    (target,) = work.targets
+    try:
+        options = with_values(work.options, period=target.period, t0=target.t0)
+        files = [(path.name, load_file(path, Limits())) for path in (target.checked_path(), *target.more)]
+        key = _key(repr([target.name, *(name for name, _ in files)]).encode(), files, options)
+        return Outcome.of(
+            client.wait(client.submit([*files], name=target.name, options=options, idempotency_key=key).id)
+        )
+    except (InputError, ServiceError) as error:
+        return Outcome.failure(target.name, error.code, error.message)
+
+
 def _send(client: Client, work: Work, progress: Progress) -> list[_Parcel]:
     sending, parcels = progress.add_task("Sending", total=len(work.targets)), []
     for parcel in _parcels(work.targets):
@@ -81,7 +96,7 @@ def _send(client: Client, work: Work, progress: Progress) -> list[_Parcel]:
                 [("name", "file", "period", "t0"), *parcel.rows]
             )
             listing = catalog.getvalue().encode()
-            key = _key(listing, parcel, work.options)
+            key = _key(listing, parcel.files, work.options)
             parcel.batch = client.submit_batch(
                 parcel.files, catalog=("catalog.csv", listing), options=work.options, idempotency_key=key
             )
@@ -111,12 +126,12 @@ def _parcels(targets: list[Target]) -> Iterator[_Parcel]:
     yield parcel
 
 
-def _key(listing: bytes, parcel: _Parcel, options: Options) -> str:
+def _key(listing: bytes, files: list[tuple[str, bytes]], options: Options) -> str:
     pieces = (
         VERSION.encode(),
         options.model_dump_json(exclude_unset=True).encode(),
         listing,
-        *(content for _, content in parcel.files),
+        *(content for _, content in files),
     )
     return hashlib.sha256(b"".join(hashlib.sha256(piece).digest() for piece in pieces)).hexdigest()
 

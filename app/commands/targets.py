@@ -19,6 +19,7 @@ class Target:
     period: float | None = None
     t0: float | None = None
     error: InputError | None = None
+    more: tuple[Path, ...] = ()  # other files of the same star
 
     def checked_path(self) -> Path:
         if self.error is not None or self.path is None:

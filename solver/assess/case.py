@@ -9,7 +9,7 @@ from solver.assess.uncertainty import Spread
 from solver.fit.region import Region
 from solver.options import Options
 from solver.period.contest import Rival
-from solver.solution import FitQuality, InputReport, Verdict
+from solver.solution import Band, FitQuality, InputReport, Parameter, Verdict
 
 
 class Finding(NamedTuple):
@@ -33,5 +33,8 @@ class Case:
     rivals: list[Rival]
     replaced_period: float | None
     n_outliers: int
-    k_error: float | None
+    parameters: dict[str, Parameter]
+    bands: dict[str, Band]
+    inflation: float
+    was_searched: bool  # for the period
     spread: Spread

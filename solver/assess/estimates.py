@@ -55,7 +55,7 @@ class Estimates:
         some = samples[:: max(1, len(samples) // _ZERO_POINT_SAMPLES)]
         offsets = np.array([problem.zero_point(u, band) for u in some]) - value
         weight = problem.points.weight[problem.points.band == band]
-        variance = np.mean(offsets**2) + self._spread.noise_scale**2 / (weight @ weight)
+        variance = np.mean(offsets**2) + self._spread.noise_scale**2 / max(weight @ weight, 1e-300)
         return Quantity(value=value, error=float(np.sqrt(variance)))
 
     def _summarise(self, values: Floats, offsets: Floats) -> list[dict[str, Any]]:

@@ -4,19 +4,20 @@ import math
 from collections.abc import Iterator
 
 from solver.assess.case import Case, Finding
+from solver.assess.caveats import caveats, time_findings
 from solver.assess.period_flags import period_findings
 from solver.assess.posterior import CONVERGED
 from solver.assess.quality import alarm_is_high
 from solver.fit.coordinates import decode, name_of
-from solver.model.parameters import ECOSW, ESINW, MAX_ECCENTRICITY, R_T, ROCHE_LIMIT, K
-from solver.solution import GEOCENTRIC, Flag, Verdict
+from solver.model.parameters import ECOSW, ESINW, MAX_ECCENTRICITY, N_PARAMETERS, R_T, ROCHE_LIMIT
+from solver.solution import Flag, Verdict
 
 # In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about 30.
 _SURE_ECLIPSES, _SURE_SECOND_ECLIPSE = 50.0, 20.0
+_FOR_THE_SEARCH = 25.0  # and searching over periods as well gains this much more
 _FEWEST_IN_ECLIPSE = 4
 _WIDEST_GAP = 0.2
 _MANY_OUTLIERS = 0.05
-_VAGUE_K, _OTHER_LOG_K = 0.15, 0.2
 _SEVERITY: tuple[Verdict, ...] = ("good", "inspect", "rejected")
 
 
@@ -30,9 +31,10 @@ def judge(findings: list[Finding]) -> tuple[Verdict, list[Flag]]:
 def examine(case: Case) -> list[Finding]:
     if absence := _no_eclipse(case):
         # The finer flags would only describe a model of something that is not there.
-        return [absence, *_alarm(case), *_outliers(case), *_times(case)]
+        return [absence, *_alarm(case), *_outliers(case), *time_findings(case)]
     checks = (
         _alarm,
+        _alarms_by_band,
         _roche,
         _bounds,
         _secondary,
@@ -40,15 +42,17 @@ def examine(case: Case) -> list[Finding]:
         period_findings,
         _outliers,
         _sampler,
-        _ratio_of_radii,
-        _times,
+        caveats,
     )
     return [finding for check in checks for finding in check(case)]
 
 
 def _no_eclipse(case: Case) -> Finding | None:
     evidence = case.evidence
-    if evidence.primary.strength + evidence.secondary.strength < _SURE_ECLIPSES:
+    if (
+        evidence.primary.strength + evidence.secondary.strength
+        < _SURE_ECLIPSES + _FOR_THE_SEARCH * case.was_searched
+    ):
         reason = "No eclipse stands out of the scatter at this period."
     elif evidence.one_hump and evidence.four_harmonics < 10:
         reason = "One smooth wave fits as well as eclipses do: a pulsator, or half a close binary's period."
@@ -72,6 +76,25 @@ def _alarm(case: Case) -> Iterator[Finding]:
         )
 
 
+def _alarms_by_band(case: Case) -> Iterator[Finding]:
+    """One band's runs can be lost among the others' points. Each gets its share of the chance of a
+    false alarm.
+    """
+    limit, count = case.options.alarm_limit, len(case.bands)
+    fits = {
+        name: band.fit.model_copy(update={"alarm_p": band.fit.alarm_p * count})
+        for name, band in case.bands.items()
+    }
+    alarmed = [name for name, fit in fits.items() if alarm_is_high(fit, limit)]
+    if alarmed and not alarm_is_high(case.quality, limit):
+        yield Finding(
+            "inspect",
+            "high_alarm",
+            f"The residuals of band {', '.join(alarmed)} come in runs. Look at them, and perhaps "
+            "refit with the other `bands` alone.",
+        )
+
+
 def _roche(case: Case) -> Iterator[Finding]:
     u = case.u
     limit = min(ROCHE_LIMIT * (1 - abs(u[ECOSW])), 1 - math.hypot(u[ECOSW], u[ESINW]))
@@ -90,7 +113,7 @@ def _bounds(case: Case) -> Iterator[Finding]:
     for n in region.free:
         name = name_of(n)
         # The other limits are values that real stars have, such as x = 0, or have a flag of their own.
-        if name in given or name in ("period", "k", "q", "j_s"):
+        if name in given or (name in ("period", "k", "j_s") and n < N_PARAMETERS):
             margin = 1e-4 * min(region.upper[n] - region.lower[n], 1.0)
             if not region.lower[n] + margin < u[n] < region.upper[n] - margin:
                 pressed[name] = "" if name == "t0" else f" = {values[n]:.6g}"
@@ -154,32 +177,4 @@ def _sampler(case: Case) -> Iterator[Finding]:
             "posterior_not_converged",
             f"The sampler's chains disagree (R̂ = {case.spread.r_hat:.2f}), so the errors and intervals may "
             "be too narrow. Refit with `effort` thorough, or hold what the data leave open with `fixed`.",
-        )
-
-
-def _ratio_of_radii(case: Case) -> Iterator[Finding]:
-    k = math.exp(case.u[K])
-    others = case.spread.rivals[case.spread.rival_sigmas < 2, K]
-    others = others[abs(others - case.u[K]) > _OTHER_LOG_K]
-    if len(others):
-        doubt = f"k = {math.exp(others[0]):.2f} fits about as well as k = {k:.2f}"
-    elif case.k_error is not None and case.k_error > _VAGUE_K * k:
-        doubt = f"k is {k:.2f} ± {case.k_error:.2f}"
-    else:
-        return
-    yield Finding(
-        "good",
-        "k_degenerate",
-        f"The curve says little about the ratio of the radii: {doubt}. Trust r_t, but not r_p, r_s or "
-        "the light ratio, unless spectra let you hold k with `fixed`.",
-    )
-
-
-def _times(case: Case) -> Iterator[Finding]:
-    if case.input.time_system in GEOCENTRIC:
-        yield Finding(
-            "good",
-            "time_not_barycentric",
-            "The times are geocentric, so up to 8 minutes of light travel blur the eclipses and shift t0. "
-            "Give `ra` and `dec` to have them corrected, or set `time_system` if they already are.",
         )

@@ -15,18 +15,23 @@ def phases(time: Floats, u: Floats) -> Floats:
     return np.asarray((time - u[T0]) / u[PERIOD] % 1)
 
 
-def measure(problem: Problem, u: Floats) -> FitQuality:
-    points, residuals = problem.points, problem.residuals(u)
-    chi2 = float(residuals @ residuals)
+def measure(problem: Problem, u: Floats, band: int | None = None) -> FitQuality:
+    """Of all the points, or of one band's. The alarm weights the bands as the fit does."""
+    points, residuals, dof = problem.points, problem.residuals(u), problem.dof
+    if band is not None:
+        own = points.band == band
+        points, residuals, dof = points[own], residuals[own], max(1, round(dof * own.mean()))
+    quoted = residuals * np.array([each.scale for each in points.bands])[points.band]
+    chi2 = float(quoted @ quoted)
     value = alarm(residuals[np.argsort(phases(points.time, u), kind="stable")])
     return FitQuality(
         chi2=chi2,
-        dof=problem.dof,
+        dof=dof,
         n_points=len(points),
-        rms=math.sqrt(np.mean((residuals / points.weight) ** 2)),
+        rms=math.sqrt(np.sum((residuals / points.weight) ** 2) / max(len(points), 1)),
         alarm=value,
         alarm_p=alarm_p_value(value, len(points)),
-        error_scale=math.sqrt(chi2 / problem.dof),
+        error_scale=math.sqrt(chi2 / dof),
     )
 
 

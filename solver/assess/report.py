@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.arrays import Floats
 from solver.assess.case import Case
 from solver.assess.estimates import Estimates
 from solver.assess.flags import examine, judge
@@ -13,11 +14,12 @@ from solver.assess.quality import measure
 from solver.assess.uncertainty import Spread
 from solver.fit.coordinates import decode
 from solver.fit.guess import Step
+from solver.fit.problem import Problem
 from solver.lightcurve import Lightcurve
 from solver.model.parameters import LIGHT, NAMES, T0
 from solver.options import Options
 from solver.period.contest import Outcome
-from solver.solution import Band, OtherPeriod, Solution, Stage
+from solver.solution import Band, Baseline, OtherPeriod, Solution, Stage
 from solver.version import VERSION
 
 
@@ -37,6 +39,10 @@ def report(request: Request, outcome: Outcome, spread: Spread) -> Solution:
     quality = measure(problem, u)
     estimates = Estimates(problem, u, spread, request.epoch)
     parameters = estimates.parameters(0, options.fixed or {})
+    bands = {
+        band.name: _band(problem, u, estimates, n, request) for n, band in enumerate(problem.points.bands)
+    }
+    inflation = outcome.winner.inflation if options.rescale_errors else 1.0
     case = Case(
         u=u,
         region=problem.region,
@@ -47,22 +53,21 @@ def report(request: Request, outcome: Outcome, spread: Spread) -> Solution:
         replaced_period=outcome.replaced,
         input=request.lightcurve.input,
         n_outliers=int((~used).sum()),
-        k_error=parameters["k"].error,
+        parameters=parameters,
+        bands=bands,
+        inflation=inflation,
+        was_searched=outcome.was_searched,
         spread=spread,
     )
     verdict, flags = judge(examine(case))
-    band = Band(
-        zero_point=estimates.zero_point(0),
-        parameters={name: parameters[name] for name in LIGHT},
-        fit=quality,
-    )
     return Solution(
         verdict=verdict,
         flags=flags,
         parameters=parameters,
         derived=estimates.derived(),
         fit=quality,
-        bands={request.lightcurve.input.bands_used[0]: band},
+        bands=bands,
+        noise_inflation=inflation,
         stages=[_stage(step, request.epoch) for step in [*search.steps, search.final_step()]],
         other_periods=[
             OtherPeriod(period=rival.period, delta_chi2=rival.excess)
@@ -73,6 +78,28 @@ def report(request: Request, outcome: Outcome, spread: Spread) -> Solution:
         outliers=np.sort(everything.points.source[~used]).tolist(),
         cpu_seconds=time.process_time() - request.began,
         solver_version=VERSION,
+    )
+
+
+def _band(problem: Problem, u: Floats, estimates: Estimates, n: int, request: Request) -> Band:
+    points, parameters = problem.points, estimates.parameters(n, request.options.fixed or {})
+    own, layout = set(points.segment[points.band == n].tolist()), points.bands[n]
+    baselines = [
+        Baseline(
+            start=points.segments[segment].start + request.epoch,
+            end=points.segments[segment].end + request.epoch,
+            coefficients=coefficients,
+        )
+        for segment, coefficients in problem.baselines(u).items()
+        if segment in own
+    ]
+    return Band(
+        zero_point=estimates.zero_point(n),
+        parameters={name: parameters[name] for name in LIGHT},
+        fit=measure(problem, u, n),
+        baselines=baselines if sum(len(each.coefficients) for each in baselines) > 1 else [],
+        exposure_seconds=round(layout.exposure * 86400, 6),
+        subexposures=layout.subexposures,
     )
 
 

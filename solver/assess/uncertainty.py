@@ -8,7 +8,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.assess.bootstrap import bootstrap
 from solver.assess.posterior import sample_posterior
-from solver.fit.search import Search
+from solver.fit.fitter import Trial
 from solver.options import Options
 
 # Minima more than 3σ above the best say nothing about the errors.
@@ -26,9 +26,10 @@ class Spread:
     r_hat: float | None = None  # for posterior samples
 
 
-def find_spread(search: Search, options: Options) -> Spread:
+def find_spread(trial: Trial, options: Options) -> Spread:
+    search = trial.search
     problem, best = search.problem, search.best
-    variance = max(search.variance, 1e-12) if options.rescale_errors else 1.0
+    variance = max(search.variance, 1e-12) * trial.inflation**2 if options.rescale_errors else 1.0
     others = [fit for fit in search.minima if best.chi2 < fit.chi2 < best.chi2 + _RELEVANT_CHI2 * variance]
     rivals = np.array([problem.region.named_like(fit.u, best.u) for fit in others]).reshape(-1, len(best.u))
     sigmas = np.sqrt(np.array([fit.chi2 - best.chi2 for fit in others]) / variance)

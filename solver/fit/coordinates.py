@@ -18,6 +18,7 @@ from solver.model.parameters import (
     ECOSW,
     ESINW,
     J_S,
+    MAX_BANDS,
     N_GEOMETRY,
     N_LIGHT,
     N_PARAMETERS,
@@ -34,7 +35,6 @@ from solver.model.parameters import (
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
-MAX_BANDS = 8
 MAX_COORDINATES = N_GEOMETRY + MAX_BANDS * N_LIGHT
 
 

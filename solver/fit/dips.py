@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.compiled import inner, kernel
+from solver.compiled import inlined, inner, kernel
 
 BINS = 400
 _WIDTHS = np.array([2, 3, 5, 8, 12, 18, 27, 40, 60, 90])
@@ -39,37 +39,48 @@ def _scan(
 ) -> None:
     signals, weights, scores, widths = work[0], work[1], work[2], work[3]
     for trial in range(len(periods)):
-        _fold(time, signal, weight, 1 / periods[trial], signals, weights, bins)
+        fold(time, signal, weight, 1 / periods[trial], BINS, signals, weights, bins)
         _score_boxes(signals, weights, scores, widths)
         for rank in range(dips.shape[1]):
             _take_best_box(signals, weights, scores, widths, dips[trial, rank])
 
 
 @inner
-def _fold(
+def fold(
     time: Floats,
     signal: Floats,
     weight: Floats,
     frequency: float,
+    bins: int,
     signals: Floats,
     weights: Floats,
-    bins: Integers,
+    places: Integers,
 ) -> None:
     """Running sums over two cycles, so that a box may cross phase 0."""
-    for b in range(BINS + 1):
+    for b in range(bins + 1):
         signals[b] = weights[b] = 0.0
     for i in range(len(time)):
         turns = time[i] * frequency
-        bins[i] = np.int32(min((turns - np.floor(turns)) * BINS + 1, BINS))
+        places[i] = np.int32(min((turns - np.floor(turns)) * bins + 1, bins))
     for i in range(len(time)):
-        signals[bins[i]] += signal[i]
-        weights[bins[i]] += weight[i]
-    for b in range(BINS):
-        signals[b + 1] += signals[b]
-        weights[b + 1] += weights[b]
-    for b in range(BINS):
-        signals[BINS + b + 1] = signals[BINS] + signals[b + 1]
-        weights[BINS + b + 1] = weights[BINS] + weights[b + 1]
+        place = np.uint64(places[i])  # unsigned, so that Numba need not test for a negative index
+        signals[place] += signal[i]
+        weights[place] += weight[i]
+    all_signal = all_weight = 0.0
+    for b in range(1, bins + 1):
+        all_signal += signals[b]
+        all_weight += weights[b]
+        signals[b], weights[b] = all_signal, all_weight
+    later_signals, later_weights = signals[bins:], weights[bins:]
+    for b in range(1, bins + 1):
+        later_signals[b], later_weights[b] = all_signal + signals[b], all_weight + weights[b]
+
+
+@inlined
+def box_score(signal: float, weight: float, all_weight: float) -> float:
+    """The χ² explained by a box that holds this much of a signal whose mean is zero; none if it is bright."""
+    dimming = signal if signal > 0 else 0.0
+    return dimming * dimming * all_weight / (weight * (all_weight - weight) + 1e-9 * all_weight * all_weight)
 
 
 @inner
@@ -81,8 +92,7 @@ def _score_boxes(signals: Floats, weights: Floats, scores: Floats, widths: Float
     for width in _WIDTHS:
         signals_after, weights_after = signals[width:], weights[width:]
         for b in range(BINS):
-            inside, weight = max(signals_after[b] - signals[b], 0.0), weights_after[b] - weights[b]
-            score = inside * inside * total / (weight * (total - weight) + 1e-9 * total * total)
+            score = box_score(signals_after[b] - signals[b], weights_after[b] - weights[b], total)
             better = score > scores[b]
             scores[b], widths[b] = score if better else scores[b], width if better else widths[b]
 

@@ -1,25 +1,31 @@
 """The search for the minimum at one starting period, from the first guess to the last retry."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
 from solver.arrays import Floats, Mask
+from solver.assess.correlation import inflation
 from solver.assess.evidence import Evidence, gather
 from solver.assess.quality import alarm_is_high, measure
 from solver.exceptions import FitError
+from solver.fit.dense import MOST_SEARCHED, may_need_care, thinned, with_exposures
 from solver.fit.effort import EFFORTS, Effort
-from solver.fit.outliers import reject_outliers
-from solver.fit.points import Points
+from solver.fit.noise import scatter
+from solver.fit.outliers import reject_outliers, settle
+from solver.fit.points import Points, runs
 from solver.fit.problem import Problem, Session
 from solver.fit.region import region_for
 from solver.fit.search import Search
+from solver.fit.shape import look_of
 from solver.model.parameters import PERIOD
 from solver.options import Options
 
 NOT_FINITE = "χ² is not finite for any model. Check the units of the values and errors."
+_LEAST_SCALE, _PARAMETERS_A_BAND = 1e-3, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,7 @@ class Trial:
 
     everything: Problem
     search: Search
+    is_sketch: bool = False
 
     @cached_property
     def u(self) -> Floats:
@@ -51,6 +58,12 @@ class Trial:
         return gather(self.everything, self.used, self.u)
 
     @cached_property
+    def inflation(self) -> float:
+        """By how much noise that is correlated in time widens the errors."""
+        half_duration = look_of(self.u).half_duration * self.period
+        return inflation(self.everything.points[self.used], self.residuals[self.used], half_duration)
+
+    @cached_property
     def is_alarming(self) -> bool:
         return alarm_is_high(measure(self.search.problem, self.u), None)
 
@@ -65,19 +78,54 @@ class Fitter:
     def sketch(self, period: float) -> Trial:
         """The first guess alone: enough to rule a period out."""
         everything = self._problem(period)
-        return Trial(everything, self._guess(everything, period, EFFORTS["fast"]))
+        return Trial(everything, self._guess(everything, period, EFFORTS["fast"]), is_sketch=True)
 
     def fit(self, period: float) -> Trial:
-        everything, find_minimum = self._problem(period), partial(self._find_minimum, period=period)
-        search = find_minimum(everything)
+        """Dense data are searched on a part of their points, and polished on all."""
+        everything = searched = self._problem(period)
+        if may_need_care(self.points, period):
+            u = self.sketch(period).u
+            everything = searched = everything.with_points(with_exposures(self.points, u))
+            if len(self.points) > MOST_SEARCHED:
+                searched, period = everything.with_points(thinned(everything.points, u)), float(u[PERIOD])
+        find_minimum = partial(self._find_minimum, period=period)
+        search = find_minimum(searched)
         if self.options.clip_sigma is not None:
             search = reject_outliers(search, self.options.clip_sigma, period, find_minimum)
         self._retry_while_alarm_is_high(search)
+        if searched is not everything:
+            self._carry_over(search, everything)
         search.polish()
         return Trial(everything, search)
 
+    def balanced(self, period: float) -> Self:
+        """With each band weighted by its scatter at this period, since their quoted errors seldom agree."""
+        points = self.points
+        if len(points.bands) == 1 or not self.options.rescale_errors:
+            return self
+        dimming, weight = points.dimming
+        factors = [scatter(dimming[own], weight[own], points.time[own] / period) for own in runs(points.band)]
+        return replace(self, points=points.rescaled(np.maximum(factors, _LEAST_SCALE)))
+
+    def rebalanced(self, trial: Trial) -> Trial:
+        """The same, by each band's scatter about the model."""
+        for _ in range(2 if len(self.points.bands) > 1 and self.options.rescale_errors else 0):
+            points, squares = trial.everything.points, trial.residuals**2 * trial.used
+            dof = np.maximum(np.bincount(points.band, trial.used) - _PARAMETERS_A_BAND, 1)
+            factors = np.sqrt(np.bincount(points.band, squares) / dof)
+            everything = trial.everything.with_points(points.rescaled(np.maximum(factors, _LEAST_SCALE)))
+            self._carry_over(trial.search, everything, trial.used)
+            trial.search.polish()
+            trial = Trial(everything, trial.search)
+        return trial
+
+    def _carry_over(self, search: Search, everything: Problem, used: Mask | None = None) -> None:
+        search.move_to(everything if used is None else everything.with_points(everything.points[used]))
+        if self.options.clip_sigma is not None:
+            settle(search, everything, self.options.clip_sigma)
+
     def _problem(self, period: float) -> Problem:
-        region = region_for(self.options, period, self.epoch, self.points.span, self.points.n_bands)
+        region = region_for(self.options, period, self.epoch, self.points.span, len(self.points.bands))
         return Problem(self.points, region, self.session)
 
     def _guess(self, problem: Problem, period: float, effort: Effort) -> Search:

@@ -117,8 +117,11 @@ def _blank(problem: Problem, period: float, phase: float) -> Floats:
 def _fit_primary(problem: Problem, u: Floats, dip: Dip) -> Floats:
     """Step 2: r_t, k, x and t0 from the points in and beside the primary eclipse."""
     distance = np.abs(problem.phases(u))
-    enough = np.partition(distance, 15)[15]
-    nearby = problem.with_points(problem.points[distance <= max(min(2.5 * dip.width, 0.25), 0.04, enough)])
+    rank = min(10 + 5 * len(problem.points.segments), len(distance) - 1)
+    enough = np.partition(distance, rank)[rank]
+    nearby = problem.with_points(
+        problem.points[distance <= max(min(2.5 * dip.width, 0.25), 0.04, enough)].without_baselines()
+    )
     deepest = nearby.points.dimming[0].max()
     # The secondary is yet unknown; this much of one leaves room for the primary's depth.
     looks = [

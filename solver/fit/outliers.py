@@ -43,13 +43,13 @@ def reject_outliers(
             for suspects in _suspects(everything, period, clip_sigma)
         ]
     for contender in contenders:
-        _settle(contender, everything, clip_sigma)
+        settle(contender, everything, clip_sigma)
     residuals = [everything.residuals(contender.best.u) for contender in contenders]
     cap = clip_sigma * max(min(map(robust_sigma, residuals)), _LEAST_SCALE)
     return contenders[int(np.argmin([np.minimum(r * r, cap * cap).sum() for r in residuals]))]
 
 
-def _settle(search: Search, everything: Problem, clip_sigma: float) -> None:
+def settle(search: Search, everything: Problem, clip_sigma: float) -> None:
     """Clip and fit by turns. Every point is judged afresh each time, so one that was wronged comes back."""
     for _ in range(_MAX_ROUNDS):
         deviation, order = _deviations(everything, search.best.u)

@@ -8,7 +8,10 @@ from typing import Self
 import numpy as np
 
 from solver.arrays import Floats, Integers, Mask
+from solver.fit.layout import BandLayout, Segment, segments_of
 from solver.lightcurve import Lightcurve
+from solver.options import Options
+from solver.solution import InputReport
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,8 @@ class Points:
     segment: Integers
     source: Integers  # positions in the lightcurve
     is_flux: bool
+    bands: tuple[BandLayout, ...]
+    segments: tuple[Segment, ...]
 
     def __len__(self) -> int:
         return len(self.time)
@@ -37,9 +42,15 @@ class Points:
             source=self.source[chosen],
         )
 
-    @property
-    def n_bands(self) -> int:
-        return int(self.band.max()) + 1
+    def without_baselines(self) -> Self:
+        return replace(self, segments=tuple(replace(segment, terms=1) for segment in self.segments))
+
+    def rescaled(self, factors: Floats) -> Self:
+        """With each band's errors multiplied by its factor."""
+        bands = tuple(
+            replace(band, scale=band.scale * factor) for band, factor in zip(self.bands, factors, strict=True)
+        )
+        return replace(self, weight=self.weight / factors[self.band], bands=bands)
 
     @cached_property
     def span(self) -> float:
@@ -68,13 +79,39 @@ def runs(labels: Integers) -> list[slice]:
     return [slice(first, end) for first, end in pairwise(edges)]
 
 
-def points_of(lightcurve: Lightcurve) -> tuple[Points, float]:
+def points_of(lightcurve: Lightcurve, options: Options) -> tuple[Points, float]:
     """The points, and their epoch: the weighted mean time, at which t0 and the period are uncorrelated."""
-    names = lightcurve.input.bands_used or list(lightcurve.input.bands)
+    report = lightcurve.input
+    names = report.bands_used or list(report.bands)
     members = [np.flatnonzero(lightcurve.band == name) for name in names]
     source = np.concatenate(members)
-    band = np.repeat(np.arange(len(members)), list(map(len, members)))
-    time, weight = lightcurve.time[source], 1 / lightcurve.error[source]
-    is_flux = lightcurve.photometry == "flux"
-    epoch = float(np.average(time, weights=(weight / weight.max()) ** 2))
-    return Points(time - epoch, lightcurve.value[source], weight, band, band, source, is_flux), epoch
+    weight = 1 / lightcurve.error[source]
+    # Fluxes of different bands are in different units.
+    precision = np.concatenate(
+        [weight_of / np.median(weight_of) for weight_of in (1 / lightcurve.error[each] for each in members)]
+    )
+    epoch = float(np.average(lightcurve.time[source], weights=(precision / precision.max()) ** 2))
+    segments: list[Segment] = []
+    labels = []
+    for each in members:
+        own, label = segments_of(lightcurve.time[each] - epoch, options.baseline_degree)
+        labels.append(label + len(segments))
+        segments += own
+    points = Points(
+        time=lightcurve.time[source] - epoch,
+        value=lightcurve.value[source],
+        weight=weight,
+        band=np.repeat(np.arange(len(members)), list(map(len, members))),
+        segment=np.concatenate(labels),
+        source=source,
+        is_flux=lightcurve.photometry == "flux",
+        bands=tuple(BandLayout(name, _exposure_seconds(report, name, options) / 86400) for name in names),
+        segments=tuple(segments),
+    )
+    return points, epoch
+
+
+def _exposure_seconds(report: InputReport, band: str, options: Options) -> float:
+    if options.exposure_seconds is not None:
+        return options.exposure_seconds
+    return next((file for file in report.files if band in file.bands), report).exposure_seconds or 0.0

@@ -61,10 +61,25 @@ class Problem:
         self._fields["count"] = -(-counts // LANES) * LANES
         self._fields["band"] = [points.band[piece.start] for piece, _ in pieces]
         self._fields["ends_segment"] = [piece.stop == segment.stop for piece, segment in pieces]
-        self._fields["is_flux"], self._fields["terms"], self._fields["subexposures"] = points.is_flux, 1, 1
+        self._fields["is_flux"] = points.is_flux
+        bands = [points.bands[band] for band in self._fields["band"]]
+        self._fields["exposure"] = [band.exposure for band in bands]
+        self._fields["subexposures"] = [band.subexposures for band in bands]
         for name in ("time", "value", "weight"):
             self._fields[name][self._filled] = getattr(points, name)
-        self.dof = max(1, len(points) - len(region.free) - len(segments))
+        self._segments = [int(points.segment[piece.start]) for piece, _ in pieces]
+        # No baseline has more terms than its points can bear.
+        self._fields["terms"] = [
+            min(points.segments[n].terms, 1 + (segment.stop - segment.start) // 8)
+            for n, (_, segment) in zip(self._segments, pieces, strict=True)
+        ]
+        for block in np.flatnonzero(self._fields["terms"] > 1):
+            self._fields["position"][block] = (
+                points.segments[self._segments[block]].position(self._fields["time"][block])
+                * self._filled[block]
+            )
+        linear_terms = int(self._fields["terms"] @ self._fields["ends_segment"])
+        self.dof = max(1, len(points) - len(region.free) - linear_terms)
 
     def with_points(self, points: Points) -> "Problem":
         return Problem(points, self.region, self.session)
@@ -100,7 +115,14 @@ class Problem:
     def zero_point(self, u: Floats, band: int) -> float:
         """The magnitude or flux at which the model's light is 1."""
         self.evaluate(u)
-        return float(self._fields["baseline"][self._fields["band"] == band, 0].mean())
+        own = self._fields["baseline"][self._fields["band"] == band, 0]
+        return float(own.mean()) if len(own) else 0.0
+
+    def baselines(self, u: Floats) -> dict[int, list[float]]:
+        """The polynomial of each segment that has points, from the constant up."""
+        self.evaluate(u)
+        blocks = zip(self._segments, self._fields["baseline"], self._fields["terms"], strict=True)
+        return {segment: baseline[:terms].tolist() for segment, baseline, terms in blocks}
 
     def axes(self, fit: Fit) -> Floats:
         """Steps, one a row, along the axes of the ellipsoid on which χ² has risen by its reduced value.

@@ -106,13 +106,10 @@ def region_for(options: Options, period: float, epoch: float, span: float, n_ban
     """The region around a starting period, for points that span so many days about this epoch."""
     slack = period * min(_MAX_PERIOD_CHANGE, MAX_DRIFT * period / span)
     limits = LIMITS | {"t0": (-math.inf, math.inf), "period": (period - slack, period + slack)}
-    limits |= {name: (value, value) for name, value in CONSTANTS.items()}
-    for name, value in (options.start or {}).items():
-        if name in CONSTANTS:
-            limits[name] = (value, value)
     for name, (low, high) in (options.bounds or {}).items():
-        if name not in CONSTANTS:
-            limits[name] = (max(low, LIMITS[name][0]), min(high, LIMITS[name][1]))
+        limits[name] = (max(low, LIMITS[name][0]), min(high, LIMITS[name][1]))
+    for name in CONSTANTS.keys() - set(options.free or ()):
+        limits[name] = ((options.start or {}).get(name, CONSTANTS[name]),) * 2
     limits |= {name: (value, value) for name, value in (options.fixed or {}).items()}
     limits["t0"] = (limits["t0"][0] - epoch, limits["t0"][1] - epoch)
     reach = _REACH | {"t0": 0.05 * period, "period": slack / 5}

@@ -10,7 +10,13 @@ from solver.fit.effort import Effort
 from solver.fit.guess import Step, every_parameter, first_guesses
 from solver.fit.problem import Fit, Problem, lowest
 from solver.fit.shape import look_of
-from solver.fit.starts import along_valley, eclipses_are_ample, other_secondaries, scattered
+from solver.fit.starts import (
+    along_valley,
+    eclipses_are_ample,
+    other_secondaries,
+    scattered,
+    with_other_extras,
+)
 from solver.model.parameters import ESINW, J_S, NAMES, PERIOD, K, X
 
 # Rounds of a race: the iterations given to each runner; how far behind in scaled χ² it may then be; and how
@@ -55,6 +61,9 @@ class Search:
         self._restart_from_rivals()
         if not eclipses_are_ample(self.problem, self.best):
             self._explore()
+        if starts := with_other_extras(self.problem, self.best.u):
+            self.minima += self._race(starts)
+            self._restart_from_rivals()
         self._record("restarts", self.best)
         self._anneal(self.best, _ANNEALING_HEAT)
         self._record("annealing", self.best)

@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from solver.arrays import Floats
-from solver.fit.coordinates import exchanged
+from solver.fit.coordinates import exchanged, of_every_band
 from solver.fit.dips import DEPTH_PER_BOX, HALF_DURATION_PER_WIDTH, Dip, find_dips
 from solver.fit.problem import Fit, Problem, lowest
 from solver.fit.shape import look_of, with_look
-from solver.model.parameters import ESINW, PERIOD, T0, K
+from solver.model.parameters import ESINW, NAMES, PERIOD, T0, K
 
 # With fewer points than this in an eclipse, or less χ² in it, many minima compete.
 _AMPLE_POINTS, _AMPLE_STRENGTH = 16, 150.0
+_EXTRAS = {"l3": (0.0, 0.35), "q": (0.5, 2.0)} | dict.fromkeys(("w_p", "w_s"), (0.0, 0.25))
+_EXTRAS |= dict.fromkeys(("u_p", "u_s", "y_p", "y_s"), (0.15, 0.7))
 
 
 def deeper_first(problem: Problem, u: Floats) -> Floats:
@@ -29,6 +31,22 @@ def along_valley(problem: Problem, u: Floats, ratios: tuple[float, ...]) -> list
         lowest([problem.evaluate(with_look(u, look, k, esinw)) for esinw in (u[ESINW], -u[ESINW])]).u
         for k in ratios
     ]
+
+
+def with_other_extras(problem: Problem, u: Floats) -> list[Floats]:
+    """The same look, with the parameters that `free` has added set low, and then high."""
+    extras = {
+        NAMES.index(name): values
+        for name, values in _EXTRAS.items()
+        if problem.region.is_free(NAMES.index(name))
+    }
+    starts = []
+    for choice in range(2 if extras else 0):
+        start = u.copy()
+        for parameter, values in extras.items():
+            start[of_every_band(parameter)] = values[choice]
+        starts.append(with_look(start, look_of(u), math.exp(u[K]), u[ESINW]))
+    return starts
 
 
 def eclipses_are_ample(problem: Problem, fit: Fit) -> bool:

@@ -15,6 +15,7 @@ N_GEOMETRY, N_LIGHT, N_PARAMETERS = len(GEOMETRY), len(LIGHT), len(NAMES)
 CONSTANTS = {"q": 1.0, "l3": 0.0, "u_p": 0.18, "u_s": 0.18, "w_p": 0.0, "w_s": 0.0, "y_p": 0.35, "y_s": 0.35}
 FITTED = tuple(name for name in NAMES if name not in CONSTANTS)
 
+MAX_BANDS = 8
 ROCHE_LIMIT = 0.65
 MAX_ECCENTRICITY = 0.9
 

@@ -1,5 +1,6 @@
 """From a file to a Lightcurve. One reader serves the API, the command line and the library."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,13 +11,15 @@ from pydantic import ValidationError
 from solver.bands import with_chosen_bands
 from solver.exceptions import InputError
 from solver.lightcurve import Lightcurve
-from solver.options import Options
+from solver.options import MAX_FILES, Options
 from solver.readers.formats import load
 from solver.readers.interpret import interpret
 from solver.readers.limits import Limits
+from solver.readers.merging import merge
 from solver.readers.table import Table
 
 Source = bytes | str | PathLike[str]
+_LONGEST_NAME = 60
 
 
 class Reading(NamedTuple):
@@ -24,21 +27,52 @@ class Reading(NamedTuple):
     options: Options  # the caller's, over any that the file carries
 
 
-def read_lightcurve(source: Source, options: Options | None = None) -> Lightcurve:
-    """Read a lightcurve from a path or from bytes, whatever its format. Raises InputError if it cannot."""
+def read_lightcurve(source: Source | Sequence[Source], options: Options | None = None) -> Lightcurve:
+    """Read a path or bytes, whatever the format; or several, of one star. Raises InputError if it cannot."""
     return read(source, options or Options()).lightcurve
 
 
-def read(source: Source, options: Options, limits: Limits | None = None) -> Reading:
+def read(source: Source | Sequence[Source], options: Options, limits: Limits | None = None) -> Reading:
     limits = limits or Limits()
-    table, carried = load(source if isinstance(source, bytes) else load_file(Path(source), limits), limits)
-    return read_table(table, _over(options, carried))
+    sources = [source] if isinstance(source, bytes | str | PathLike) else source
+    files = [
+        (f"file {n}", each) if isinstance(each, bytes) else (Path(each).stem, load_file(Path(each), limits))
+        for n, each in enumerate(sources, 1)
+    ]
+    return read_files(files, options, limits)
+
+
+def read_files(files: Sequence[tuple[str, bytes]], options: Options, limits: Limits) -> Reading:
+    """Each with a name, which tells its bands from the other files'."""
+    if not 0 < len(files) <= MAX_FILES:
+        raise InputError("several_files", f"One star may have 1 to {MAX_FILES} files, not {len(files)}.")
+    if len(files) == 1:
+        table, carried = load(files[0][1], limits)
+        return read_table(table, _over(options, carried))
+    curves: list[tuple[str, Lightcurve]] = []
+    for (name, content), offset in zip(files, _offsets(options, len(files)), strict=True):
+        try:
+            curves.append((name[:_LONGEST_NAME], _interpret(load(content, limits)[0], options, offset)))
+        except InputError as error:
+            raise InputError(error.code, f"{name}: {error.message}") from None
+        limits.check_table(sum(len(curve) for _, curve in curves))
+    return Reading(with_chosen_bands(merge(curves), options), options)
 
 
 def read_table(table: Table, options: Options) -> Reading:
+    return Reading(with_chosen_bands(_interpret(table, options, *_offsets(options, 1)), options), options)
+
+
+def _interpret(table: Table, options: Options, offset: float | None) -> Lightcurve:
     # Absurd numbers overflow while columns are sized up, and are dropped or refused later.
     with np.errstate(all="ignore"):
-        return Reading(with_chosen_bands(interpret(table, options), options), options)
+        return interpret(table, options, offset)
+
+
+def _offsets(options: Options, count: int) -> list[float | None]:
+    if options.time_offsets is not None and len(options.time_offsets) != count:
+        raise InputError("invalid_options", f"`time_offsets` needs an entry for each file: {count} in all.")
+    return options.time_offsets or [None] * count
 
 
 def load_file(path: Path, limits: Limits) -> bytes:

@@ -15,8 +15,11 @@ _STEP = 0.5
 _settings = threading.Lock()
 
 
-def delay(julian_date: Floats, ra: float, dec: float) -> Floats:
-    """The days to add to Julian dates in UTC at the Earth's centre, to make them BJD in TDB."""
+def delay(julian_date: Floats, place: tuple[float, float] | None) -> Floats:
+    """The days to add to Julian dates in UTC at the Earth's centre, to make them BJD in TDB.
+
+    With no RA and declination, it is only the change from UTC to TDB.
+    """
     from astropy import constants, units
     from astropy.coordinates import SkyCoord, get_body_barycentric
     from astropy.time import Time
@@ -29,6 +32,7 @@ def delay(julian_date: Floats, ra: float, dec: float) -> Floats:
         warnings.simplefilter("ignore")
         tdb = Time(days, format="jd", scale="utc").tdb
         earth = get_body_barycentric("earth", tdb, ephemeris="builtin")
-    towards = SkyCoord(ra * units.deg, dec * units.deg).cartesian
-    light_time = (earth.dot(towards) / constants.c).to_value(units.day)
+    light_time = 0.0
+    if place is not None:
+        light_time = (earth.dot(SkyCoord(*place, unit=units.deg).cartesian) / constants.c).to_value(units.day)
     return np.asarray(np.interp(julian_date, days, light_time + (tdb.jd1 - days) + tdb.jd2))

@@ -130,7 +130,6 @@ ARCHIVES = (
     Archive(r"transitid|solutionid|gtransittime|rejectedbyvariability", "BJD", GAIA),
     Archive(r"ermagr|mer0", "HJD", 2450000.0),  # EROS and ASAS-3
 )
-# The AAVSO's measurement methods, by which its downloads are known when they have no header.
 AAVSO_METHODS = {"STD", "DIFF", "DIF"}
 
 

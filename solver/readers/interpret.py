@@ -1,7 +1,7 @@
 """From a table of any format to a Lightcurve, with a report of each choice."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from solver.readers.quality import marked_bad, upper_limits
 from solver.readers.series import Roles, Series
 from solver.readers.stars import position, rows_of_star
 from solver.readers.table import Column, Table
-from solver.readers.times import scale_of
+from solver.readers.times import aavso_method, scale_of
 from solver.solution import GEOCENTRIC, InputReport, TimeCorrection
 
 Scalar = TypeVar("Scalar", bound=np.generic)
@@ -25,7 +25,7 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 _LONGEST_BAND_NAME = 32
 
 
-def interpret(table: Table, options: Options) -> Lightcurve:
+def interpret(table: Table, options: Options, time_offset: float | None) -> Lightcurve:
     if not len(table):
         raise InputError("empty", "The file holds no points.")
     roles = Roles(table, options)
@@ -53,16 +53,17 @@ def interpret(table: Table, options: Options) -> Lightcurve:
         columns=_labels(every_series, band_column),
         photometry=photometry,
         time_system=options.time_system or scale.system,
-        time_offset=scale.offset,
+        time_offset=scale.offset if time_offset is None else time_offset,
         exposure_seconds=_exposure(roles),
         star=star,
+        position=position(roles, rows),
         notes=table.notes + (["The times were turned into days."] if scale.days_a_unit != 1 else []),
     )
     lightcurve = Lightcurve._from_measurements(
         measurements, report, marked, options.given_values().get("period")
     )
     if lightcurve.input.time_system in GEOCENTRIC:
-        return _corrected(lightcurve, position(roles, rows))
+        return corrected(lightcurve, report.position)
     if options.ra is not None and lightcurve.input.time_system == "unknown":
         return _noting(
             lightcurve,
@@ -84,8 +85,19 @@ def _bands(table: Table, series: Series, column: Column | None) -> NDArray[np.st
     if series.band or column is None:
         name = series.band or table.keywords.get("filter", "") or DEFAULT_BAND
         return np.full(len(table), _band_name(name))
-    names, index = np.unique(column.text(), return_inverse=True)
+    names, index = np.unique(_by_observer(table, column), return_inverse=True)
     return np.array([_band_name(name) or "unknown" for name in names.tolist()])[index]
+
+
+def _by_observer(table: Table, band: Column) -> NDArray[Any]:
+    """The AAVSO's differential magnitudes have a zero point for each observer, whose code follows the
+    band.
+    """
+    method = aavso_method(table)
+    if method is None or band is table.columns[-1]:
+        return band.text()
+    observer = table.columns[table.columns.index(band) + 1].text()
+    return np.where(np.strings.startswith(method.cells, "DIF"), band.text() + " " + observer, band.text())
 
 
 def _band_name(text: str) -> str:
@@ -116,7 +128,7 @@ def _exposure(roles: Roles) -> float | None:
     return round(seconds, 3) if 0 < seconds <= 86400 else None
 
 
-def _corrected(lightcurve: Lightcurve, place: tuple[float, float] | None) -> Lightcurve:
+def corrected(lightcurve: Lightcurve, place: tuple[float, float] | None) -> Lightcurve:
     report, time = lightcurve.input, lightcurve.time
     if place is None or not len(time):
         return lightcurve
@@ -132,7 +144,7 @@ def _corrected(lightcurve: Lightcurve, place: tuple[float, float] | None) -> Lig
     correction = TimeCorrection(original_system=report.time_system, ra=place[0], dec=place[1])
     return replace(
         lightcurve,
-        time=np.maximum.accumulate(time + barycentre.delay(time + offset, *place)),
+        time=np.maximum.accumulate(time + barycentre.delay(time + offset, place)),
         input=report.model_copy(update={"time_system": "BJD", "time_correction": correction}),
     )
 

@@ -14,7 +14,8 @@ from solver.readers.stars import star_of_each_row
 from solver.readers.table import Column, Table
 from solver.readers.unpack import ZIP
 
-_HEAD, _HEAD_LINES = 200_000, 300
+_HEAD, _TEXT_HEAD = 200_000, 4000
+_FIRST_ROW = re.compile(r"^(?!#).*?\d[.,]\d+[\s,;|].*?\d[.,]\d", re.MULTILINE)
 _DECLARED_NAME = re.compile(rb"""(?:TTYPE\d+ *= '|<(?:\w+:)?FIELD[^>]{0,500}?name=["'])([^"']{1,40})""")
 
 
@@ -28,10 +29,11 @@ def may_hold_several_stars(content: bytes, options: Options) -> bool:
         return any(
             _names_stars(name.decode(errors="replace")) for name in _DECLARED_NAME.findall(content[:_HEAD])
         )
-    for line in decode(content[:_HEAD]).split("\n", _HEAD_LINES)[:_HEAD_LINES]:
-        if not line.lstrip()[:1].isdigit() and any(
-            map(_names_stars, re.findall(r"[A-Za-z][\w]*", line)[:200])
-        ):
+    head = decode(content[:_TEXT_HEAD])
+    if len(content) > _TEXT_HEAD and not _FIRST_ROW.search(head):
+        return True
+    for line in head[: match.start() if (match := _FIRST_ROW.search(head)) else None].split("\n"):
+        if any(map(_names_stars, re.findall(r"[A-Za-z]\w*", line))):
             return not _has_one_id(decode(content), line)
     return False
 

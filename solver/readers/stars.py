@@ -100,7 +100,7 @@ def _leaders(ids: list[str], index: Integers, roles: Roles) -> list[int]:
     if not 1 < len(firsts) <= _MOST_MERGED or (places := _places(roles)) is None:
         return leaders
     middles = {n: np.array(_middle(places[:, index == n])) for n in firsts.values()}
-    near = {n: next((m for m in middles if _apart(middles[m], middles[n]) < _SAME_PLACE), n) for n in middles}
+    near = {n: next((m for m in middles if apart(middles[m], middles[n]) < _SAME_PLACE), n) for n in middles}
     return [near[n] for n in leaders]
 
 
@@ -108,7 +108,7 @@ def _refuse_scattered_positions(roles: Roles) -> None:
     if "star" in roles.given or (places := _places(roles)) is None:
         return
     places = places[:, np.isfinite(places).all(axis=0)]
-    if places.size and np.mean(_apart(places, np.array(_middle(places))[:, None]) > _SCATTERED) > 0.1:
+    if places.size and np.mean(apart(places, np.array(_middle(places))[:, None]) > _SCATTERED) > 0.1:
         raise InputError(
             "several_stars",
             "The positions differ by over 20 arcseconds, so the rows seem to be of several stars. Send one "
@@ -116,7 +116,7 @@ def _refuse_scattered_positions(roles: Roles) -> None:
         )
 
 
-def _apart(one: Floats, other: Floats) -> Floats:
+def apart(one: Floats, other: Floats) -> Floats:
     across = ((one[0] - other[0] + 180) % 360 - 180) * np.cos(np.radians(one[1]))
     return np.asarray(np.hypot(across, one[1] - other[1]))
 

@@ -71,6 +71,18 @@ def scale_of(table: Table, column: Column, times: Floats) -> TimeScale:
     return scale
 
 
+def aavso_method(table: Table) -> Column | None:
+    """The column of measurement methods, by which the AAVSO's downloads are known even with no header."""
+    return next(
+        (
+            c
+            for c in table.columns
+            if c.is_text and len(c.cells) and c.cells[0] in AAVSO_METHODS and set(c.sample) <= AAVSO_METHODS
+        ),
+        None,
+    )
+
+
 def _stated(table: Table, column: Column) -> TimeScale:
     keywords, unit = table.keywords, f"{column.unit} {unit_in(column.name)}".strip()
     words = [
@@ -90,9 +102,7 @@ def _stated(table: Table, column: Column) -> TimeScale:
     system = meaning.kind if meaning.kind in ("BJD", "HJD") else placed or meaning.kind
     if not system and archive:
         system = archive.time_system
-    if not system and (
-        column.is_date or any(c.sample and set(c.sample) <= AAVSO_METHODS for c in table.columns)
-    ):
+    if not system and (column.is_date or aavso_method(table)):
         system = "JD"
     offsets = (
         offset_in(f"{column.name} {unit} {keywords.get('names', '')}"),

@@ -1,5 +1,7 @@
 import gzip
+import io
 import json
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,6 +10,9 @@ import pytest
 import solver
 from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD, EXAMPLE_TRUTH
 from tests.support.archives import ARCHIVES
+from tests.support.binaries import observe
+from tests.support.files import text
+from tests.support.processes import run_ebas
 from tests.support.samples import EXAMPLE, as_request, assert_solves_example, slow_request
 
 
@@ -143,3 +148,16 @@ def test_a_refusal_comes_back_from_the_reading_process(api):
         "/v1/jobs", files={"file": ("a.gz", gzip.compress(b"a\nb\nc 1\n"))}, data={"period": 1}
     )
     assert (response.status_code, response.json()["code"]) == (422, "unreadable")
+
+
+def test_several_files_of_one_star_make_one_job(api, tmp_path):
+    paths = [tmp_path / "v.csv", tmp_path / "i.csv"]
+    for seed, path in enumerate(paths):
+        star = observe(seed=seed)
+        path.write_text(text("HJD,mag,err", "{},{},{}", star.time, star.value, star.error))
+    for command in (("solve",), ("submit", "--url", api.url)):
+        outcome = json.loads(run_ebas(*command, *paths, "--together", "--period", 2.71828).stdout)
+        assert (outcome["name"], set(outcome["solution"]["bands"])) == ("v", {"v", "i"})
+    (job,) = api.get("/v1/jobs", params={"name": "v"}).json()["items"]
+    archive = zipfile.ZipFile(io.BytesIO(api.get(f"/v1/jobs/{job['id']}/upload").content))
+    assert [archive.read(name) for name in archive.namelist()] == [path.read_bytes() for path in paths]

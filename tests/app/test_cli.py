@@ -54,7 +54,7 @@ def test_one_bad_row_stops_no_other_and_processes_change_nothing(compiled, tmp_p
             ("gone", "file_not_readable"),
             ("first", None),
             ("negative", "invalid_options"),
-            ("blank", "period_required"),
+            ("blank", None),
             ("word", "bad_catalog_row"),
             ("a", None),
         ]

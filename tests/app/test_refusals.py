@@ -34,7 +34,6 @@ def assert_problem(response, status, code, cause):
         (b"", {}, "empty", "no points"),
         (b"1 17 0.1\n2 17 0.1\n", {}, "too_few_points", "2 usable points"),
         (b"1 17 0.1\n2 1\xff7 0.1\n3 17 0.1", {}, "bad_number", "Line 2"),
-        (None, {"period": ""}, "period_required", "period"),
         (None, {"period": "-1"}, "invalid_options", "must be positive"),
         (None, {"period": "nan"}, "invalid_options", "finite"),
         (None, {"period": "soon"}, "invalid_options", "period"),

@@ -15,7 +15,7 @@ from tests.support.binaries import DETACHED, PERIOD, observe
 
 
 def problem_and_truth(lightcurve, **changes):
-    points, epoch = points_of(lightcurve)
+    points, epoch = points_of(lightcurve, Options())
     region = region_for(Options(), PERIOD, epoch, points.span, 1)
     p = DETACHED | changes | {"t0": DETACHED["t0"] - epoch}
     u = np.array([encode(n, value) for n, value in enumerate(as_vector(p))])

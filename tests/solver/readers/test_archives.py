@@ -34,6 +34,12 @@ def test_bands_side_by_side_are_all_kept():
     assert list(lightcurve.value[lightcurve.band == "B"]) == list(MAG + 1)
 
 
+def test_differential_magnitudes_of_different_observers_are_not_mixed():
+    content = ARCHIVES["AAVSO with no header"][0]
+    other = content.replace("STD", "DIFF").replace("ABC", "XYZ")
+    assert read(content + other).input.bands == {"V": 60, "V XYZ": 60}
+
+
 def test_a_json_file_brings_its_period_and_options(tmp_path):
     request = json.loads(ARCHIVES["JSON"][0]) | {"period": PERIOD, "options": {"fixed": {"k": 0.5}}}
     (tmp_path / "star.json").write_text(json.dumps(request))
@@ -75,7 +81,8 @@ def test_real_files_give_the_right_columns_and_radii(shared_data):
             " ".join(label for role, label in lightcurve.input.columns.items() if role != "band") == expected
         )
         assert lightcurve.photometry == ("flux" if "flux" in expected.lower() else "mag")
-        assert len(lightcurve) + sum(lightcurve.input.dropped.values()) == lightcurve.input.rows
+        used = sum(lightcurve.input.bands[band] for band in lightcurve.input.bands_used)
+        assert used + sum(lightcurve.input.dropped.values()) == lightcurve.input.rows
         if row["rough_r_t"]:
             solution = solve(lightcurve, {"period": float(row["period"]), "errors": "none"})
             assert solution.parameters["r_t"].value == pytest.approx(float(row["rough_r_t"]), abs=0.1)

@@ -29,7 +29,8 @@ def assert_reads_or_explains(content):
     assert np.isfinite([lightcurve.time, lightcurve.value, lightcurve.error]).all()
     assert (np.diff(lightcurve.time) >= 0).all()
     assert (lightcurve.error > 0).all()
-    assert len(lightcurve) + sum(lightcurve.input.dropped.values()) == lightcurve.input.rows
+    used = np.isin(lightcurve.band, lightcurve.input.bands_used).sum()
+    assert used + sum(lightcurve.input.dropped.values()) == lightcurve.input.rows
     lightcurve.input.model_dump_json()
 
 

@@ -1,0 +1,84 @@
+"""How often the period is found with none given, beside Astropy's Lomb–Scargle and box least squares."""
+
+import argparse
+import csv
+import time
+from pathlib import Path
+
+import numpy as np
+from astropy.timeseries import BoxLeastSquares, LombScargle
+
+from benchmarks.population import hard_star, on_every_core, survey_star
+from benchmarks.yardstick import yardstick
+from solver import read_lightcurve, solve
+from solver.period.candidates import SHORTEST
+
+
+def lomb_scargle(curve):
+    periodogram = LombScargle(curve.time, curve.value, curve.error)
+    limits = {"minimum_frequency": 2 / np.ptp(curve.time), "maximum_frequency": 1 / SHORTEST}
+    frequency, power = periodogram.autopower(samples_per_peak=25, **limits)
+    return 1 / frequency[power.argmax()]
+
+
+def box_least_squares(curve):
+    """Its durations are in days, so each octave of periods gets its own, from 2% to 16% of the orbit."""
+    span, boxes = np.ptp(curve.time), BoxLeastSquares(curve.time, -curve.value, curve.error)
+    peaks = []
+    for shortest in SHORTEST * 2.0 ** np.arange(np.log2(span / 4 / SHORTEST)):
+        periods = 1 / np.arange(1 / shortest, 0.5 / shortest, -0.03 / span)
+        found = boxes.power(periods, shortest * np.array([0.03, 0.06, 0.12, 0.24]), oversample=3)
+        peaks.append((found.power.max(), periods[found.power.argmax()]))
+    return max(peaks)[1]
+
+
+def trial(star):
+    """For each method: right, right but for a factor of two, seconds, and wrong with no warning."""
+    curve, truth = star
+
+    def is_right(period):
+        return abs(period / truth - 1) * np.ptp(curve.time) / period < 0.05
+
+    solution = solve(curve)
+    is_trusted = solution.verdict == "good" and "period_ambiguous" not in {
+        flag.code for flag in solution.flags
+    }
+    found = {"EBAS": (solution.parameters["period"].value, solution.cpu_seconds)}
+    for name, method in (("Lomb–Scargle", lomb_scargle), ("BLS", box_least_squares)):
+        began = time.process_time()
+        found[name] = (method(curve), time.process_time() - began)
+    return {
+        name: (is_right(p), any(map(is_right, (p, 2 * p, p / 2))), seconds, is_trusted and not is_right(p))
+        for name, (p, seconds) in found.items()
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stars", type=int, default=100)
+    parser.add_argument("--catalog", type=Path, help="real lightcurves with known periods, to try as well")
+    arguments, unit = parser.parse_args(), yardstick()
+    sets = {
+        kind.__name__: [(star.lightcurve, star.truth["period"]) for star in map(kind, range(arguments.stars))]
+        for kind in (survey_star, hard_star)
+    }
+    if arguments.catalog:
+        rows = list(csv.DictReader(arguments.catalog.read_text().splitlines()))
+        rows = [rows[n] for n in np.unique(np.linspace(0, len(rows) - 1, arguments.stars).astype(int))]
+        sets["catalogue"] = [
+            (read_lightcurve(arguments.catalog.parent / row["file"]), float(row["period"])) for row in rows
+        ]
+    print("| stars | method | found | within a factor of 2 | yardsticks | wrong, with no warning |")
+    for label, stars in sets.items():
+        results = on_every_core(trial, stars)
+        for method in results[0]:
+            right, near, seconds, silent = np.mean([result[method] for result in results], axis=0)
+            warned = f"{silent:.2f}" if method == "EBAS" else ""
+            print(
+                f"| {label} | {method} | {right:.2f} | {near:.2f} | {seconds / unit:,.0f} | {warned} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

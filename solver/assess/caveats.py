@@ -1,0 +1,73 @@
+"""The flags that qualify a solution, and leave its verdict good."""
+
+import math
+from collections.abc import Iterator
+
+from solver.assess.case import Case, Finding
+from solver.model.parameters import CONSTANTS, K
+from solver.solution import GEOCENTRIC
+
+_VAGUE_K, _OTHER_LOG_K = 0.15, 0.2
+# The error beyond which a parameter could be nearly anything that a star allows. That of q is a share of it.
+_VAGUE = {"l3": 0.12, "q": 0.35} | dict.fromkeys(("u_p", "u_s", "w_p", "w_s", "y_p", "y_s"), 0.2)
+
+
+def caveats(case: Case) -> Iterator[Finding]:
+    for check in (_ratio_of_radii, _extras, _correlation, time_findings):
+        yield from check(case)
+
+
+def _extras(case: Case) -> Iterator[Finding]:
+    vague = {
+        name: None
+        for band in case.bands.values()
+        for name, parameter in (case.parameters | band.parameters).items()
+        if name in CONSTANTS
+        and (parameter.error or 0) > _VAGUE[name] * (min(parameter.value, 1) if name == "q" else 1)
+    }
+    if vague:
+        yield Finding(
+            "good",
+            "unconstrained",
+            f"The data cannot fix {', '.join(vague)}, so do not quote the value. The other errors allow "
+            "for that; holding it with `fixed` would narrow them.",
+        )
+
+
+def _correlation(case: Case) -> Iterator[Finding]:
+    if case.inflation > 1:
+        yield Finding(
+            "good",
+            "correlated_noise",
+            f"The residuals are correlated in time, so the errors have been widened {case.inflation:.1f} "
+            "times. Spots, pulsations or the instrument may be the cause; a "
+            "higher `baseline_degree` may help.",
+        )
+
+
+def _ratio_of_radii(case: Case) -> Iterator[Finding]:
+    k, error = math.exp(case.u[K]), case.parameters["k"].error
+    others = case.spread.rivals[case.spread.rival_sigmas < 2, K]
+    others = others[abs(others - case.u[K]) > _OTHER_LOG_K]
+    if len(others):
+        doubt = f"k = {math.exp(others[0]):.2f} fits about as well as k = {k:.2f}"
+    elif error is not None and error > _VAGUE_K * k:
+        doubt = f"k is {k:.2f} ± {error:.2f}"
+    else:
+        return
+    yield Finding(
+        "good",
+        "k_degenerate",
+        f"The curve says little about the ratio of the radii: {doubt}. Trust r_t, but not r_p, r_s or "
+        "the light ratio, unless spectra let you hold k with `fixed`.",
+    )
+
+
+def time_findings(case: Case) -> Iterator[Finding]:
+    if case.input.time_system in GEOCENTRIC:
+        yield Finding(
+            "good",
+            "time_not_barycentric",
+            "The times are geocentric, so up to 8 minutes of light travel blur the eclipses and shift t0. "
+            "Give `ra` and `dec` to have them corrected, or set `time_system` if they already are.",
+        )

@@ -1,0 +1,79 @@
+"""How the points are grouped: into bands, and each band into segments that have a baseline of their own."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats, Integers
+
+_GAP, _SHORTEST_SEGMENT, _LONGEST_SEGMENT = 0.4, 1.5, 16.0  # days
+_FEWEST_IN_SEGMENT = 40
+_SLOWEST_CADENCE = 0.025  # days; a little over Kepler's half hour
+_USUAL_DEGREE, _DAYS_A_DEGREE = 3, 3.0
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Its baseline is a polynomial in a position that runs from −1 at `start` to 1 at `end`."""
+
+    start: float
+    end: float
+    terms: int = 1
+
+    def position(self, time: Floats) -> Floats:
+        return (2 * time - self.start - self.end) / max(self.end - self.start, 1e-9)
+
+
+@dataclass(frozen=True)
+class BandLayout:
+    name: str
+    exposure: float  # days
+    subexposures: int = 1
+    scale: float = 1.0  # by which its quoted errors have been multiplied
+
+
+def segments_of(time: Floats, degree: int | None) -> tuple[list[Segment], Integers]:
+    """For one band's times, in order: the segments, and the one that each point is in.
+
+    With no degree given, only unbroken photometry, as from space, gets more than a zero point.
+    """
+    runs = np.split(time, np.flatnonzero(np.diff(time) > _GAP) + 1)
+    if degree == 0 or (degree is None and not _is_unbroken(time, runs)):
+        return [Segment(time[0], time[-1])], np.zeros(len(time), dtype=np.int64)
+    segments = []
+    for run in _joined(runs):
+        is_unbroken = np.diff(run).max(initial=0) < _LONGEST_SEGMENT / 4 and len(run) > 10 * np.ptp(run)
+        for part in np.array_split(
+            run, math.ceil(np.ptp(run) / _LONGEST_SEGMENT + 1e-9) if is_unbroken else 1
+        ):
+            usual = min(_USUAL_DEGREE, int(np.ptp(part) / _DAYS_A_DEGREE))
+            segments.append(
+                (
+                    Segment(part[0], part[-1], 1 + min(usual if degree is None else degree, len(part) // 10)),
+                    len(part),
+                )
+            )
+    return [segment for segment, _ in segments], np.repeat(
+        np.arange(len(segments)), [size for _, size in segments]
+    )
+
+
+def _is_unbroken(time: Floats, runs: list[Floats]) -> bool:
+    long = sum(len(run) for run in runs if np.ptp(run) > 2 * _SHORTEST_SEGMENT)
+    return bool(long > 0.7 * len(time) and np.quantile(np.diff(time), 0.9) < _SLOWEST_CADENCE)
+
+
+def _joined(runs: list[Floats]) -> list[Floats]:
+    """A short run could lie within an eclipse, and a baseline of its own would take that away."""
+
+    def is_short(run: Floats) -> bool:
+        return len(run) < _FEWEST_IN_SEGMENT or bool(np.ptp(run) < _SHORTEST_SEGMENT)
+
+    joined = runs[:1]
+    for run in runs[1:]:
+        if is_short(joined[-1]) or (is_short(run) and (run is runs[-1] or run[0] - joined[-1][-1] < 5)):
+            joined[-1] = np.concatenate([joined[-1], run])
+        else:
+            joined.append(run)
+    return joined
