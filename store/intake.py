@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Engine, Table, func, insert, s
 from sqlalchemy.exc import IntegrityError
 
 from store.clock import now
+from store.jobs import owned_by
 from store.records import NewJob, Sender, Upload, storable
 from store.tables import batches, job_data, jobs, uploads
 
@@ -84,8 +85,7 @@ def _after_race(engine: Engine, table: Table, sender: Sender, error: Exception) 
 
 
 def _queued(connection: Connection, owner: str, *conditions: ColumnElement[bool]) -> int:
-    # Joined to '' so that no planner prefers the owner's index, which holds every job it has ever sent.
-    mine = (jobs.c.status == "queued", jobs.c.owner.concat("") == owner)
+    mine = (jobs.c.status == "queued", owned_by(connection.dialect, owner))
     return connection.execute(select(func.count()).where(*mine, *conditions)).scalar_one()
 
 

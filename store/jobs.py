@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, RowMapping, delete, exists, select, update
+from sqlalchemy import ColumnElement, Dialect, Engine, RowMapping, delete, exists, select, update
 
 from store.clock import now
 from store.records import UNFINISHED, Job, Upload
@@ -41,6 +41,11 @@ def upload(engine: Engine, job_id: str) -> Upload | None:
     with engine.connect() as connection:
         row = connection.execute(query).mappings().first()
     return None if row is None else Upload(**row)
+
+
+def owned_by(dialect: Dialect, owner: str) -> ColumnElement[bool]:
+    """Beside a narrower condition. SQLite has no statistics, and would take the owner's index for the better."""
+    return (jobs.c.owner.concat("") if dialect.name == "sqlite" else jobs.c.owner) == owner
 
 
 def one(owner: str, job_id: str) -> tuple[ColumnElement[bool], ...]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, Engine, Row, Select, select, tuple_
 
 from store.flat import FIELDS
-from store.jobs import WITH_SOLUTIONS, as_job
+from store.jobs import WITH_SOLUTIONS, as_job, owned_by
 from store.records import Job, JobFilter
 from store.tables import RANGE_FILTERS, jobs, solution_flags, solutions
 
@@ -26,7 +26,7 @@ def page(
     order: Order = "newest",
 ) -> tuple[list[Job], Cursor | None]:
     """Matching jobs, and the cursor of the next page if there is one."""
-    query, key = _filtered(WITH_SOLUTIONS.add_columns(solutions.c.alarm), owner, wanted)
+    query, key = _filtered(engine, WITH_SOLUTIONS.add_columns(solutions.c.alarm), owner, wanted)
     if order == "alarm":
         keys = (solutions.c.alarm, solutions.c.job_seq)
         query = query.where(solutions.c.alarm.is_not(None)).order_by(*(each.desc() for each in keys))
@@ -45,7 +45,7 @@ def page(
 def catalog(engine: Engine, owner: str, wanted: JobFilter) -> Iterator[Sequence[Row[Any]]]:
     """Rows of id, name, batch_id and FIELDS, oldest first. No connection is held between the chunks."""
     columns = (jobs.c.id, jobs.c.name, jobs.c.batch_id, *(solutions.c[field.name] for field in FIELDS))
-    query, key = _filtered(select(*columns, jobs.c.seq).join_from(jobs, solutions), owner, wanted)
+    query, key = _filtered(engine, select(*columns, jobs.c.seq).join_from(jobs, solutions), owner, wanted)
     after = 0
     while True:
         # On both sides of the join, or Postgres would walk one of them from its start for every chunk.
@@ -58,7 +58,7 @@ def catalog(engine: Engine, owner: str, wanted: JobFilter) -> Iterator[Sequence[
         after = rows[-1].seq
 
 
-def _filtered(query: Select[Any], owner: str, wanted: JobFilter) -> tuple[Select[Any], ColumnElement[int]]:
+def _filtered(engine: Engine, query: Select[Any], owner: str, wanted: JobFilter) -> tuple[Select[Any], ColumnElement[int]]:
     """Also the filtered table's own copy of the key, ordering by which lets one index both select and
     sort.
     """
@@ -67,9 +67,8 @@ def _filtered(query: Select[Any], owner: str, wanted: JobFilter) -> tuple[Select
         key = solution_flags.c.job_seq
         query = query.join(solution_flags, key == jobs.c.seq).where(solution_flags.c.code == wanted.flag)
     conditions = list(_conditions(wanted))
-    # With any other filter, that one's index is the better; joining the owner to '' hides its own.
-    is_filtered = conditions or wanted.flag is not None
-    return query.where((jobs.c.owner.concat("") if is_filtered else jobs.c.owner) == owner, *conditions), key
+    is_filtered = bool(conditions) or wanted.flag is not None
+    return query.where(owned_by(engine.dialect, owner) if is_filtered else jobs.c.owner == owner, *conditions), key
 
 
 def _conditions(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:

@@ -115,6 +115,7 @@ solutions = Table(
     *(Column(field.name, _TYPES[field.kind]) for field in FIELDS),
     Column("document", JSON, nullable=False),  # not JSONB, which would reorder the parameters
     *(Index(None, name, "job_seq") for name in ("verdict", *RANGE_FILTERS)),
+    Index(None, "verdict", "alarm", "job_seq"),
 )
 
 solution_flags = Table(

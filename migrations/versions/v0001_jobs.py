@@ -55,6 +55,7 @@ def upgrade() -> None:
         _index("jobs", *columns.split())
     for column in ("verdict", "alarm", "period", "r_t", "eccentricity"):
         _index("solutions", column, "job_seq")
+    _index("solutions", "verdict", "alarm", "job_seq")
     _index("solution_flags", "code", "job_seq")
     _index("job_data", "upload_id")
 

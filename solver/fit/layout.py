@@ -38,11 +38,11 @@ def segments_of(time: Floats, degree: int | None) -> tuple[list[Segment], Intege
 
     With no degree given, only unbroken photometry, as from space, gets more than a zero point.
     """
-    runs = np.split(time, np.flatnonzero(np.diff(time) > _GAP) + 1)
-    if degree == 0 or (degree is None and not _is_unbroken(time, runs)):
+    starts = np.flatnonzero(np.diff(time) > _GAP) + 1
+    if degree == 0 or (degree is None and not _is_unbroken(time, starts)):
         return [Segment(time[0], time[-1])], np.zeros(len(time), dtype=np.int64)
     segments = []
-    for run in _joined(runs):
+    for run in _joined(np.split(time, starts)):
         is_unbroken = np.diff(run).max(initial=0) < _LONGEST_SEGMENT / 4 and len(run) > 10 * np.ptp(run)
         for part in np.array_split(
             run, math.ceil(np.ptp(run) / _LONGEST_SEGMENT + 1e-9) if is_unbroken else 1
@@ -59,9 +59,10 @@ def segments_of(time: Floats, degree: int | None) -> tuple[list[Segment], Intege
     )
 
 
-def _is_unbroken(time: Floats, runs: list[Floats]) -> bool:
-    long = sum(len(run) for run in runs if np.ptp(run) > 2 * _SHORTEST_SEGMENT)
-    return bool(long > 0.7 * len(time) and np.quantile(np.diff(time), 0.9) < _SLOWEST_CADENCE)
+def _is_unbroken(time: Floats, starts: Integers) -> bool:
+    if np.mean(np.diff(time) < _SLOWEST_CADENCE) < 0.9:
+        return False
+    return sum(len(run) for run in np.split(time, starts) if np.ptp(run) > 2 * _SHORTEST_SEGMENT) > 0.7 * len(time)
 
 
 def _joined(runs: list[Floats]) -> list[Floats]:

@@ -117,7 +117,8 @@ def excess(fitter: Fitter, trial: Trial, other: Trial) -> float:
         max(min(own, others) / trial.everything.dof, 1e-6) * (trial if own < others else other).inflation ** 2
     )
     difference = (own - others) / variance
-    return difference + _luck(trial) - _luck(other)
+    # Beyond this, luck cannot turn any decision, and is not worth measuring.
+    return difference + (_luck(trial) - _luck(other) if abs(difference) < 2 * _HOPELESS else 0)
 
 
 def _luck(trial: Trial) -> float:

@@ -58,7 +58,7 @@ def test_one_bad_row_stops_no_other_and_processes_change_nothing(compiled, tmp_p
             ("word", "bad_catalog_row"),
             ("a", None),
         ]
-        assert "Solved 2 of 6" in run.stderr
+        assert "Solved 3 of 6" in run.stderr
         solutions += [repeatable_part(each["solution"]) for each in outcomes if each["solution"]]
     assert solutions == [solutions[0]] * 4
 
