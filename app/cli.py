@@ -1,7 +1,7 @@
 """The `ebas` command. Each command imports what it needs when it runs, so that the others start quickly."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -51,6 +51,8 @@ def solve(
     options: SolverOptions = None,
     output: Output = None,
     together: Together = False,
+    plot: Annotated[Path | None, typer.Option(metavar="DIR", help="Also draw each solution here.")] = None,
+    plot_format: Annotated[Literal["png", "svg", "pdf"], typer.Option(help="Of the figures.")] = "png",
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Processes; by default one a core.")
     ] = None,
@@ -62,9 +64,8 @@ def solve(
     from app.commands.request import work_for
     from app.commands.solve import solve_files
 
-    raise typer.Exit(
-        solve_files(work_for(files, period, catalog, options, output, together), jobs or available_cores())
-    )
+    work = work_for(files, period, catalog, options, output, together)
+    raise typer.Exit(solve_files(work, jobs or available_cores(), plot, plot_format))
 
 
 @cli.command()

@@ -9,18 +9,13 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from store.flat import FIELDS, Field
+from store.flat import FIELDS, JOB_FIELDS
 
 FormatName = Literal["csv", "ecsv", "votable", "fits"]
 # Rows, each with a value or None for every one of COLUMNS, and perhaps more after those.
 Chunks = Iterable[Sequence[Sequence[Any]]]
 
-COLUMNS = (
-    Field("id", str, "", "Id of the job"),
-    Field("name", str, "", "Name of the star"),
-    Field("batch_id", str, "", "Id of the job's batch"),
-    *FIELDS,
-)
+COLUMNS = JOB_FIELDS + FIELDS
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _FITS_BLOCK = 2880
 

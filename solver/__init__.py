@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from solver.exceptions import FitError, InputError
+    from solver.figure import plot_solution
     from solver.lightcurve import Lightcurve
     from solver.options import Options
     from solver.pipeline import solve
@@ -22,6 +23,7 @@ __all__ = [
     "Options",
     "Solution",
     "model_magnitudes",
+    "plot_solution",
     "read_lightcurve",
     "solve",
 ]
@@ -33,6 +35,7 @@ _HOMES = {
     "Options": "options",
     "Solution": "solution",
     "model_magnitudes": "predict",
+    "plot_solution": "figure",
     "read_lightcurve": "readers",
     "solve": "pipeline",
 }

@@ -83,6 +83,9 @@ class Stage(_Part):
     name: str
     chi2: float | None = None
     parameters: dict[str, float]
+    assumed: dict[str, float] = Field(
+        default_factory=dict, description="What stood in for those not yet known."
+    )
 
 
 class OtherPeriod(_Part):

@@ -12,6 +12,14 @@ class Field(NamedTuple):
     description: str
 
 
+JOB_FIELDS = (
+    Field("id", str, "", "Id of the job"),
+    Field("name", str, "", "Name of the star"),
+    Field("batch_id", str, "", "Id of the job's batch"),
+    Field("refit_of", str, "", "Id of the job that this is a refit of"),
+    Field("note", str, "", "A person's note"),
+    Field("decision", str, "", "A person's decision: accept or reject"),
+)
 # Listed here, and not taken from the solver, because a new name needs a migration.
 PARAMETERS = (
     Field("t0", float, "d", "Time of primary conjunction, on the scale and offset of the input"),

@@ -109,7 +109,7 @@ def _insert(connection: Connection, members: list[NewJob], shared: dict[str, Any
         | {"id": job_id, "name": new.name, "options": new.options, "attempts": 0, "lost_attempts": 0}
         | {"status": "failed" if new.error else "queued", "created_at": moment}
         | {"finished_at": new.error and moment, "error_code": new.error and new.error.code}
-        | {"error_message": new.error and storable(new.error.message)}
+        | {"error_message": new.error and storable(new.error.message), "refit_of": new.refit_of}
         for job_id, new in zip(ids, members, strict=True)
     ]
     seqs = {

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Dialect, Engine, RowMapping, delete, exists, select, update
 
 from store.clock import now
-from store.records import UNFINISHED, Job, Upload
+from store.records import UNFINISHED, Decision, Job, Review, Upload
 from store.tables import job_data, jobs, solutions, uploads
 
 WITH_SOLUTIONS = select(jobs, solutions.c.document).outerjoin_from(jobs, solutions)
@@ -44,7 +44,9 @@ def upload(engine: Engine, job_id: str) -> Upload | None:
 
 
 def owned_by(dialect: Dialect, owner: str) -> ColumnElement[bool]:
-    """Beside a narrower condition. SQLite has no statistics, and would take the owner's index for the better."""
+    """Beside a narrower condition. SQLite has no statistics, and would take the owner's index for the
+    better.
+    """
     return (jobs.c.owner.concat("") if dialect.name == "sqlite" else jobs.c.owner) == owner
 
 
@@ -59,6 +61,15 @@ def cancel(engine: Engine, *which: ColumnElement[bool]) -> None:
             update(jobs)
             .where(*which, jobs.c.status.in_(UNFINISHED))
             .values(status="cancelled", finished_at=now(), lease_expires_at=None)
+        )
+
+
+def review(engine: Engine, owner: str, job_id: str, decision: Decision | None, note: str) -> None:
+    """Replace a solution's review. With neither a decision nor a note, it has none."""
+    values = {"decision": decision, "note": note, "reviewed_at": now() if decision or note else None}
+    with engine.begin() as connection:
+        connection.execute(
+            update(jobs).where(*one(owner, job_id), jobs.c.status == "succeeded").values(values)
         )
 
 
@@ -88,4 +99,6 @@ def as_job(row: RowMapping) -> Job:
     fields: dict[str, Any] = {**row, "solution": row["document"], "error": None}
     if row["error_code"]:
         fields["error"] = {"code": row["error_code"], "message": row["error_message"]}
+    if row["reviewed_at"]:
+        fields["review"] = {name: row[name] for name in Review.model_fields}
     return Job.model_validate(fields)

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Engine, Row, Select, select, tuple_
 
-from store.flat import FIELDS
+from store.flat import FIELDS, JOB_FIELDS
 from store.jobs import WITH_SOLUTIONS, as_job, owned_by
 from store.records import Job, JobFilter
 from store.tables import RANGE_FILTERS, jobs, solution_flags, solutions
@@ -43,8 +43,8 @@ def page(
 
 
 def catalog(engine: Engine, owner: str, wanted: JobFilter) -> Iterator[Sequence[Row[Any]]]:
-    """Rows of id, name, batch_id and FIELDS, oldest first. No connection is held between the chunks."""
-    columns = (jobs.c.id, jobs.c.name, jobs.c.batch_id, *(solutions.c[field.name] for field in FIELDS))
+    """Rows of JOB_FIELDS and FIELDS, oldest first. No connection is held between the chunks."""
+    columns = (*(jobs.c[field.name] for field in JOB_FIELDS), *(solutions.c[field.name] for field in FIELDS))
     query, key = _filtered(engine, select(*columns, jobs.c.seq).join_from(jobs, solutions), owner, wanted)
     after = 0
     while True:
@@ -58,7 +58,22 @@ def catalog(engine: Engine, owner: str, wanted: JobFilter) -> Iterator[Sequence[
         after = rows[-1].seq
 
 
-def _filtered(engine: Engine, query: Select[Any], owner: str, wanted: JobFilter) -> tuple[Select[Any], ColumnElement[int]]:
+def distributions(engine: Engine, batch_id: str) -> dict[str, list[Any]]:
+    """The verdict and the indexed figures of each of a batch's solutions, by column."""
+    names = ("verdict", *RANGE_FILTERS)
+    query = (
+        select(*(solutions.c[name] for name in names))
+        .join_from(jobs, solutions)
+        .where(jobs.c.batch_id == batch_id)
+    )
+    with engine.connect() as connection:
+        rows = connection.execute(query).all()
+    return {name: [row[n] for row in rows] for n, name in enumerate(names)}
+
+
+def _filtered(
+    engine: Engine, query: Select[Any], owner: str, wanted: JobFilter
+) -> tuple[Select[Any], ColumnElement[int]]:
     """Also the filtered table's own copy of the key, ordering by which lets one index both select and
     sort.
     """
@@ -68,13 +83,17 @@ def _filtered(engine: Engine, query: Select[Any], owner: str, wanted: JobFilter)
         query = query.join(solution_flags, key == jobs.c.seq).where(solution_flags.c.code == wanted.flag)
     conditions = list(_conditions(wanted))
     is_filtered = bool(conditions) or wanted.flag is not None
-    return query.where(owned_by(engine.dialect, owner) if is_filtered else jobs.c.owner == owner, *conditions), key
+    return query.where(
+        owned_by(engine.dialect, owner) if is_filtered else jobs.c.owner == owner, *conditions
+    ), key
 
 
 def _conditions(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
-    for column in (jobs.c.status, jobs.c.name, jobs.c.batch_id, solutions.c.verdict):
+    for column in (jobs.c.status, jobs.c.name, jobs.c.batch_id, jobs.c.refit_of, solutions.c.verdict):
         if (value := getattr(wanted, column.name)) is not None:
             yield column == value
+    if wanted.decision is not None:
+        yield jobs.c.decision == (None if wanted.decision == "none" else wanted.decision)
     for name in RANGE_FILTERS:
         if (low := getattr(wanted, f"{name}_min")) is not None:
             yield solutions.c[name] >= low

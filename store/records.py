@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from solver.solution import Solution, Verdict
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Decision = Literal["accept", "reject"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 MAX_LABEL_LENGTH = 200
 
@@ -36,6 +37,14 @@ class JobError(BaseModel):
     message: str
 
 
+class Review(BaseModel):
+    """A person's judgement of a solution. It stands beside the verdict, and never changes it."""
+
+    decision: Decision | None
+    note: str
+    reviewed_at: datetime
+
+
 class Job(BaseModel):
     """One lightcurve to solve, and what became of it."""
 
@@ -50,6 +59,8 @@ class Job(BaseModel):
     options: dict[str, Any] = Field(description="As given, with the period; defaults are left out.")
     error: JobError | None
     solution: Solution | None
+    refit_of: str | None = Field(default=None, description="The id of the job that this is a refit of.")
+    review: Review | None = None
 
 
 class Counts(BaseModel):
@@ -84,7 +95,9 @@ class JobFilter(BaseModel):
     status: Status | None = None
     name: Label | None = Field(None, description="The whole name.")
     batch_id: Label | None = None
+    refit_of: Label | None = None
     verdict: Verdict | None = None
+    decision: Literal["accept", "reject", "none"] | None = Field(None, description="Of the review.")
     flag: Label | None = Field(None, description="The code of a flag that the solution has.")
     alarm_min: float | None = None
     alarm_max: float | None = None
@@ -115,6 +128,7 @@ class NewJob:
     upload: Upload | str | None  # or the id of a stored one; none for a catalogue's row that has no file
     points: bytes | None = None  # in the form of `store.points`; without them, the worker reads the upload
     error: JobError | None = None  # if it has failed already
+    refit_of: str | None = None
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from app.api.problems import ProblemError, response_to
 from worker.settings import Settings
 
 # These hold nothing of any user's.
-OPEN_PATHS = re.compile(r"/(healthz|readyz|docs|openapi\.json|)")
+OPEN_PATHS = re.compile(r"/(healthz|readyz|docs|openapi\.json|page/.*|)")
 _HEALTH = ("/healthz", "/readyz")
 
 

@@ -10,7 +10,8 @@ from app.api.bodies import MULTIPART, bounded, media_type
 from app.api.forms import read_form
 from app.api.problems import documented
 from app.api.responses import json_response
-from app.api.schemas import BatchPage, IdempotencyKey, PageQuery, WaitQuery
+from app.api.schemas import BatchPage, Distributions, IdempotencyKey, PageQuery, WaitQuery
+from store import listing
 from store.records import Batch
 
 router = APIRouter(prefix="/v1/batches", tags=["batches"], responses=documented(422, 503))
@@ -42,6 +43,12 @@ def list_batches(query: Annotated[PageQuery, Query()], service: Batches) -> Resp
 async def get_batch(id: str, query: Annotated[WaitQuery, Query()], service: Batches) -> Response:
     """The batch's progress. Its jobs are at /v1/jobs?batch_id=…"""
     return json_response(await service.wait(await run_in_threadpool(service.get, id), query.wait))
+
+
+@router.get("/{id}/distributions", response_model=Distributions, responses=documented(404))
+def get_distributions(id: str, service: Batches) -> Response:
+    """The verdict, alarm, period, r_t and eccentricity of each solution so far."""
+    return json_response(Distributions(**listing.distributions(service.engine, service.get(id).id)))
 
 
 @router.post("/{id}/cancel", response_model=Batch, responses=documented(404))

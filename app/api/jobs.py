@@ -1,13 +1,14 @@
 """The routes under /v1/jobs."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from app.api.bodies import parse_json, read_json
 from app.api.problems import documented
 from app.api.responses import attachment, json_response
-from app.api.schemas import IdempotencyKey, JobPage, ListQuery, Points, WaitQuery
+from app.api.schemas import IdempotencyKey, JobPage, ListQuery, Points, PointsQuery, ReviewRequest, WaitQuery
 from app.api.service import Service
 from app.api.submissions import receive_job
 from store.records import Job
@@ -15,6 +16,8 @@ from store.records import Job
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(422, 503))
 
 _BINARY = "application/octet-stream"
+_FIGURES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
+_SMALL_BODY = 2**16
 
 
 @router.post("", status_code=202, response_model=Job, responses=documented(400, 404, 413, 415, 429))
@@ -25,7 +28,7 @@ async def create_job(
     the job's address.
     """
     job = await service.submit(await receive_job(request, service.settings), key)
-    return json_response(await service.wait(job, query.wait), 202, {"Location": f"{router.prefix}/{job.id}"})
+    return await _accepted(job, service, query.wait)
 
 
 @router.get("", response_model=JobPage)
@@ -54,9 +57,45 @@ def delete_job(id: str, service: Service) -> Response:
 
 
 @router.get("/{id}/lightcurve", response_model=Points, responses=documented(404))
-def get_lightcurve(id: str, service: Service) -> Response:
+def get_lightcurve(id: str, query: Annotated[PointsQuery, Query()], service: Service) -> Response:
     """The points, with phase, model, residual and whether each was used."""
-    return json_response(service.points(id))
+    return json_response(service.points(id, query.max_points))
+
+
+@router.get(
+    "/{id}/plot.{format}",
+    response_class=Response,
+    responses={200: {"content": {kind: {} for kind in _FIGURES.values()}}, **documented(404, 409)},
+)
+def get_plot(id: str, format: Literal["png", "svg", "pdf"], service: Service) -> Response:
+    """The figure: the folded curve and its model, the residuals, each eclipse, and the elements."""
+    return Response(service.figure(id, format), media_type=_FIGURES[format])
+
+
+@router.put("/{id}/review", response_model=Job, responses=documented(400, 404, 409, 413, 415))
+async def review_job(id: str, request: Request, service: Service) -> Response:
+    """Record a person's decision and note, beside the verdict."""
+    review = parse_json(ReviewRequest, await read_json(request, _SMALL_BODY))
+    return json_response(await run_in_threadpool(service.review, id, review))
+
+
+@router.post(
+    "/{id}/refit", status_code=202, response_model=Job, responses=documented(400, 404, 413, 415, 429)
+)
+async def refit_job(
+    id: str,
+    request: Request,
+    query: Annotated[WaitQuery, Query()],
+    service: Service,
+    key: IdempotencyKey = None,
+) -> Response:
+    """Queue a new job on the same data, with other options. The old job stays as it is."""
+    submission = await run_in_threadpool(service.refit_of, id, await read_json(request, _SMALL_BODY))
+    return await _accepted(await service.submit(submission, key), service, query.wait)
+
+
+async def _accepted(job: Job, service: Service, wait: float) -> Response:
+    return json_response(await service.wait(job, wait), 202, {"Location": f"{router.prefix}/{job.id}"})
 
 
 @router.get(

@@ -3,10 +3,9 @@
 from functools import cache, partial
 
 from fastapi import FastAPI, Response
-from fastapi.openapi.docs import get_swagger_ui_html
-from fastapi.responses import JSONResponse, RedirectResponse
+from fastapi.responses import JSONResponse
 
-from app.api import batches, catalog, health, jobs, model, openapi, problems
+from app.api import batches, catalog, health, jobs, model, openapi, page, problems
 from app.api.access import Gate
 from app.api.backend import Backend
 from solver.version import VERSION
@@ -32,12 +31,5 @@ def create_api(backend: Backend) -> FastAPI:
     def get_document() -> Response:
         return JSONResponse(document())
 
-    @api.get("/docs", include_in_schema=False)
-    async def get_docs() -> Response:
-        return get_swagger_ui_html(openapi_url="openapi.json", title="EBAS")
-
-    @api.get("/", include_in_schema=False)
-    async def get_home() -> Response:
-        return RedirectResponse("docs")
-
+    page.install(api, needs_key=backend.settings.api_keys is not None)
     return api

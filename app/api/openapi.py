@@ -9,7 +9,7 @@ from pydantic.json_schema import models_json_schema
 from app.api.access import OPEN_PATHS
 from app.api.bodies import JSON, MULTIPART
 from app.api.problems import Problem, documented
-from app.api.schemas import JobArrays, ModelRequest
+from app.api.schemas import JobArrays, ModelRequest, RefitRequest, ReviewRequest
 from solver.readers import read_lightcurve
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -22,7 +22,8 @@ def describe(api: FastAPI, needs_keys: bool) -> dict[str, Any]:
         title=api.title, version=api.version, description=api.description, routes=api.routes
     )
     _, extra = models_json_schema(
-        [(model, "validation") for model in (JobArrays, ModelRequest, Problem)], ref_template=_REFERENCE
+        [(model, "validation") for model in (JobArrays, ModelRequest, RefitRequest, ReviewRequest, Problem)],
+        ref_template=_REFERENCE,
     )
     document["components"]["schemas"] |= extra["$defs"]
     points = read_lightcurve(EXAMPLE_FILE)
@@ -39,10 +40,15 @@ def describe(api: FastAPI, needs_keys: bool) -> dict[str, Any]:
     bodies = {
         "/v1/jobs": {JSON: _json_body("JobArrays", arrays), MULTIPART: {"schema": _FORM}},
         "/v1/batches": {MULTIPART: {"schema": _BATCH_FORM}},
+        "/v1/jobs/{id}/refit": {JSON: _json_body("RefitRequest", {"options": {"fixed": {"k": 1}}})},
+        "/v1/jobs/{id}/review": {
+            JSON: _json_body("ReviewRequest", {"decision": "accept", "note": "A spot."})
+        },
         "/v1/model": {JSON: _json_body("ModelRequest", model)},
     }
     for path, content in bodies.items():
-        document["paths"][path]["post"]["requestBody"] = {"required": True, "content": content}
+        method = "put" if path.endswith("review") else "post"
+        document["paths"][path][method]["requestBody"] = {"required": True, "content": content}
     document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     for path, operations in document["paths"].items():
         for operation in operations.values():

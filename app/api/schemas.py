@@ -3,13 +3,14 @@
 from typing import Annotated, Literal
 
 from fastapi import Header
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from app.export import FormatName
+from app.inputs import printable
 from solver.options import Options
-from solver.solution import Photometry
+from solver.solution import Photometry, Verdict
 from store.listing import Order
-from store.records import Batch, Job, JobFilter, Label
+from store.records import Batch, Decision, Job, JobFilter, Label
 
 MAX_WAIT_SECONDS = 60
 
@@ -18,6 +19,11 @@ _Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 # Fails fast, so that a million wrong values do not make a million errors.
 _Column = Annotated[list[_Number | None], Field(fail_fast=True)]
 _BandName = Annotated[str, Field(min_length=1, max_length=32, pattern=r"^[^\x00-\x1f\x7f]*$")]
+
+
+def _one_line(text: str) -> str:
+    """So that it fits a cell of any catalogue."""
+    return printable(" ".join(text.split()))
 
 
 class _Request(BaseModel):
@@ -92,8 +98,37 @@ class JobArrays(JobFields):
     options: Options | None = None
 
 
+class RefitRequest(JobFields):
+    """Each option given here replaces the old job's; the others are kept."""
+
+    options: Options | None = None
+
+
+class ReviewRequest(_Request):
+    """With neither a decision nor a note, the review is removed."""
+
+    decision: Decision | None = None
+    note: Annotated[str, Field(max_length=2000), AfterValidator(_one_line)] = ""
+
+
+class PointsQuery(_Request):
+    max_points: int | None = Field(
+        None, ge=1, description="Give no more than this many, taken evenly in time."
+    )
+
+
+class Distributions(BaseModel):
+    """A value for each of a batch's solutions."""
+
+    verdict: list[Verdict]
+    alarm: list[float]
+    period: list[float]
+    r_t: list[float]
+    eccentricity: list[float]
+
+
 class Points(BaseModel):
-    """The points as read, in order of time. The last four are null until the job has a solution."""
+    """The points as read, in order of time. The last five are null until the job has a solution."""
 
     photometry: Photometry
     time: list[float]
@@ -103,6 +138,9 @@ class Points(BaseModel):
     phase: list[float] | None = None
     model: list[float | None] | None = Field(None, description="Null at a point whose band was not fitted.")
     residual: list[float | None] | None = None
+    baseline: list[float | None] | None = Field(
+        None, description="The zero point, or the baseline that stands for it."
+    )
     used: list[bool] | None = Field(None, description="False for a point that the fit rejected.")
 
 

@@ -2,19 +2,22 @@
 thread.
 """
 
+import io
 import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, TypeVar
 
+import numpy as np
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
+import solver
 from app.api.backend import Backend, Shared
 from app.api.problems import ProblemError
-from app.api.schemas import JobPage, ListQuery, Points
-from app.api.submissions import Submission
+from app.api.schemas import JobPage, ListQuery, Points, ReviewRequest
+from app.api.submissions import Submission, refit
 from store import database, intake, jobs, listing, tables
 from store.records import UNFINISHED, Job, NewJob, Sender, Upload
 from worker.data import JobData, load
@@ -115,24 +118,48 @@ class JobService(Caller):
     def data(self, job: Job) -> JobData:
         return self._of_file(load(self.engine, job.id, job.options, self.settings))
 
-    def points(self, job_id: str) -> Points:
+    def points(self, job_id: str, max_points: int | None) -> Points:
         job = self.get(job_id)
         lightcurve = self.data(job).lightcurve
-        columns = {name: getattr(lightcurve, name).tolist() for name in ("time", "value", "error", "band")}
+        columns = {name: getattr(lightcurve, name) for name in ("time", "value", "error", "band")}
         if job.solution is not None:
             from solver.predict import fitted_points  # Numba loads on first use, not at start-up.
 
-            fitted = fitted_points(lightcurve, job.solution)
-            columns |= {
-                name: getattr(fitted, name).tolist() for name in ("phase", "model", "residual", "used")
-            }
-        return Points(photometry=lightcurve.photometry, **columns)
+            columns |= vars(fitted_points(lightcurve, job.solution))
+        count = len(lightcurve)
+        chosen = np.linspace(0, count, min(count, max_points or count), endpoint=False).astype(int)
+        return Points(
+            photometry=lightcurve.photometry,
+            **{name: array[chosen].tolist() for name, array in columns.items()},
+        )
+
+    def figure(self, job_id: str, extension: str) -> bytes:
+        job, file = self.get(job_id), io.BytesIO()
+        solution = _solution_of(job)
+        solver.plot_solution(self.data(job).lightcurve, solution, file, title=job.name, format=extension)
+        return file.getvalue()
+
+    def review(self, job_id: str, review: ReviewRequest) -> Job:
+        _solution_of(self.get(job_id))
+        jobs.review(self.engine, self.owner, job_id, review.decision, review.note)
+        return self.get(job_id)
+
+    def refit_of(self, job_id: str, body: bytes) -> Submission:
+        job = self.get(job_id)
+        upload = self._of_file(jobs.upload(self.engine, job.id))
+        return refit(job, upload, jobs.points(self.engine, job.id), body, self.settings)
 
     @staticmethod
     def _of_file(value: Found | None) -> Found:
         if value is None:
             raise ProblemError(404, "file_not_found", "This job has no file. Its error says why.")
         return value
+
+
+def _solution_of(job: Job) -> solver.Solution:
+    if job.solution is None:
+        raise ProblemError(409, "no_solution", f"The job has no solution; its status is {job.status}.")
+    return job.solution
 
 
 async def _job_service(request: Request, backend: Shared) -> JobService:

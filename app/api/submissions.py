@@ -1,8 +1,9 @@
 """From the body of a POST to the job that it asks for."""
 
 import hashlib
+import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from fastapi import Request
@@ -21,7 +22,7 @@ from app.api.bodies import (
     refusal,
 )
 from app.api.forms import Form, read_form
-from app.api.schemas import JobArrays, JobFields
+from app.api.schemas import JobArrays, JobFields, RefitRequest
 from app.inputs import default_name, file_name, parse_options, with_period
 from solver.exceptions import InputError
 from solver.options import MAX_FILES, Options
@@ -31,8 +32,10 @@ from solver.readers.limits import Limits
 from solver.readers.unpack import is_packed
 from solver.request import checked_request
 from store import points
-from store.records import NewJob, Upload
+from store.records import Job, NewJob, Upload
 from worker.data import as_upload, read_upload
+
+_READING_OPTIONS = {"columns", "photometry", "star", "time_system", "time_offsets", "ra", "dec"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,34 @@ async def receive_job(request: Request, limits: Limits) -> Submission:
     names = ("file", "name", "period", "options")
     async with read_form(bounded(request, limits.max_upload_bytes), names, MAX_FILES) as form:
         return await run_in_threadpool(_submission_of, form, limits)
+
+
+def refit(old: Job, upload: Upload, stored: bytes | None, body: bytes, limits: Limits) -> Submission:
+    request = parse_json(RefitRequest, body or b"{}")
+    changes = with_period(request.options or Options(), request.period).model_dump(
+        mode="json", exclude_unset=True
+    )
+    options = parse_options(json.dumps(old.options | changes))
+    is_read_alike = all(changes[name] == old.options.get(name) for name in changes.keys() & _READING_OPTIONS)
+    parse = partial(
+        _refitted_job,
+        request.name or old.name,
+        old.id,
+        upload,
+        stored if is_read_alike else None,
+        options,
+        limits,
+    )
+    return Submission(hashlib.sha256(old.id.encode() + body).hexdigest(), upload.content, parse)
+
+
+def _refitted_job(
+    name: str, old_id: str, upload: Upload, stored: bytes | None, options: Options, limits: Limits
+) -> NewJob:
+    reading = (
+        read_upload(upload, options, limits) if stored is None else Reading(points.decode(stored), options)
+    )
+    return replace(new_job(name, reading, upload.id), refit_of=old_id)
 
 
 def fields_of(form: Form) -> tuple[str | None, Options]:

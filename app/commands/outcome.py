@@ -8,7 +8,7 @@ from app.export import COLUMNS
 from app.inputs import printable
 from solver.solution import Solution
 from store.flat import flatten
-from store.records import Job
+from store.records import Job, Review
 
 
 class Outcome(BaseModel):
@@ -21,6 +21,7 @@ class Outcome(BaseModel):
     # For the catalogue alone.
     id: str | None = Field(default=None, exclude=True)
     batch_id: str | None = Field(default=None, exclude=True)
+    review: Review | None = Field(default=None, exclude=True)
 
     @classmethod
     def of(cls, job: Job) -> Self:
@@ -28,7 +29,7 @@ class Outcome(BaseModel):
 
     def row(self) -> list[Any] | None:
         """In a catalogue, if it has one."""
-        values = self.solution and dict(self) | flatten(self.solution)
+        values = self.solution and dict(self) | dict(self.review or {}) | flatten(self.solution)
         return [values.get(column.name) for column in COLUMNS] if values else None
 
     @classmethod

@@ -1,13 +1,18 @@
 """`ebas solve`."""
 
+import re
 import sys
 import threading
 import traceback
+from collections import Counter
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from functools import cache, partial
+from pathlib import Path
 
 import solver
+from app.commands.errors import CommandError
 from app.commands.outcome import Outcome
 from app.commands.report import report
 from app.commands.request import Work
@@ -22,10 +27,26 @@ from solver.request import checked_request
 _SLOW_START_SECONDS = 5.0
 
 
-def solve_files(work: Work, jobs: int) -> int:
+def solve_files(work: Work, jobs: int, plot_folder: Path | None, plot_format: str) -> int:
     """Solve and report every lightcurve, and return the exit status."""
-    with closing(_solve_all(work.targets, work.options, jobs)) as outcomes:
-        return 1 if report(outcomes, len(work.targets), work.output) else 0
+    targets = work.targets if plot_folder is None else _with_figures(work.targets, plot_folder, plot_format)
+    with closing(_solve_all(targets, work.options, jobs)) as outcomes:
+        return 1 if report(outcomes, len(targets), work.output) else 0
+
+
+def _with_figures(targets: list[Target], folder: Path, extension: str) -> list[Target]:
+    """A star's name becomes a plain file name within the folder, and one that no other star has."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CommandError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    seen, named = Counter[str](), []
+    for target in targets:
+        stem = re.sub(r"[^\w+. -]", "_", target.name)[:60].lstrip(".") or "star"
+        seen[stem.lower()] += 1
+        suffix = f"~{seen[stem.lower()]}" if seen[stem.lower()] > 1 else ""
+        named.append(replace(target, figure=folder / f"{stem}{suffix}.{extension}"))
+    return named
 
 
 def _solve_all(targets: list[Target], options: Options, jobs: int) -> Generator[Outcome, None, None]:
@@ -46,7 +67,13 @@ def _solve(target: Target, shared: Options, limits: Limits) -> Outcome:
         lightcurve, options = read([path, *target.more], options, limits)
         checked_request(lightcurve, options)
         _load_solver()
-        return Outcome(name=target.name, status="succeeded", solution=solver.solve(lightcurve, options))
+        solution = solver.solve(lightcurve, options)
+        if target.figure is not None:
+            try:
+                solver.plot_solution(lightcurve, solution, target.figure, title=target.name)
+            except OSError as error:
+                print(f"Cannot write {target.figure}: {error.strerror}.", file=sys.stderr)
+        return Outcome(name=target.name, status="succeeded", solution=solution)
     except SolverError as error:
         return Outcome.failure(target.name, error.code, error.message)
     except Exception as error:  # Even a bug must not stop the other files.

@@ -1,6 +1,5 @@
 """Solutions as tables for people."""
 
-import math
 from collections.abc import Sequence
 
 from rich import box
@@ -10,7 +9,8 @@ from rich.text import Text
 
 from app.commands.outcome import Outcome
 from app.inputs import printable
-from solver.solution import Quantity, Solution
+from solver.rounding import format_quantity
+from solver.solution import Solution
 
 _STYLES = {"good": "green", "inspect": "yellow"}
 _SUMMARY = {
@@ -35,14 +35,6 @@ def print_outcomes(outcomes: Sequence[Outcome]) -> None:
     for outcome in outcomes:
         if outcome.error:
             console.print(printable(f"{outcome.name} failed: {outcome.error['message']}"), soft_wrap=True)
-
-
-def format_quantity(quantity: Quantity) -> str:
-    """Rounded to two figures of its error."""
-    if not quantity.error:
-        return f"{quantity.value:.6f}".rstrip("0").rstrip(".")
-    decimals = min(max(1 - math.floor(math.log10(quantity.error)), 0), 12)
-    return f"{quantity.value:.{decimals}f} ± {quantity.error:.{decimals}f}"
 
 
 def _print_solution(console: Console, name: str, solution: Solution) -> None:

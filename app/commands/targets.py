@@ -20,6 +20,7 @@ class Target:
     t0: float | None = None
     error: InputError | None = None
     more: tuple[Path, ...] = ()  # other files of the same star
+    figure: Path | None = None
 
     def checked_path(self) -> Path:
         if self.error is not None or self.path is None:

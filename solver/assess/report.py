@@ -16,7 +16,7 @@ from solver.fit.coordinates import decode
 from solver.fit.guess import Step
 from solver.fit.problem import Problem
 from solver.lightcurve import Lightcurve
-from solver.model.parameters import LIGHT, NAMES, T0
+from solver.model.parameters import FITTED, LIGHT, NAMES, T0
 from solver.options import Options
 from solver.period.contest import Outcome
 from solver.solution import Band, Baseline, OtherPeriod, Solution, Stage
@@ -107,4 +107,6 @@ def _stage(step: Step, epoch: float) -> Stage:
     values = decode(step.u).tolist()
     values[T0] += epoch
     chi2 = step.chi2 if step.chi2 is not None and math.isfinite(step.chi2) else None
-    return Stage(name=step.name, chi2=chi2, parameters={NAMES[n]: values[n] for n in step.known})
+    known = {NAMES[n]: values[n] for n in step.known}
+    assumed = {name: values[NAMES.index(name)] for name in FITTED if name not in known}
+    return Stage(name=step.name, chi2=chi2, parameters=known, assumed=assumed)

@@ -62,7 +62,9 @@ def segments_of(time: Floats, degree: int | None) -> tuple[list[Segment], Intege
 def _is_unbroken(time: Floats, starts: Integers) -> bool:
     if np.mean(np.diff(time) < _SLOWEST_CADENCE) < 0.9:
         return False
-    return sum(len(run) for run in np.split(time, starts) if np.ptp(run) > 2 * _SHORTEST_SEGMENT) > 0.7 * len(time)
+    return sum(len(run) for run in np.split(time, starts) if np.ptp(run) > 2 * _SHORTEST_SEGMENT) > 0.7 * len(
+        time
+    )
 
 
 def _joined(runs: list[Floats]) -> list[Floats]:

@@ -1,0 +1,57 @@
+"""The review page and the OpenAPI page. Everything that they load comes from this service."""
+
+from collections.abc import Awaitable, Callable
+from importlib.resources import files
+from pathlib import Path
+
+from fastapi import FastAPI, Response
+from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
+
+from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD
+
+_FOLDER = Path(__file__).parents[1] / "page"
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src {styles}; img-src {images}; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+
+
+class _Files(StaticFiles):
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        # A browser asks each time whether a file has changed, so that an upgrade never mixes two versions.
+        response.headers.update(_HEADERS | {"Content-Security-Policy": "sandbox"})
+        return response
+
+
+def install(api: FastAPI, *, needs_key: bool) -> None:
+    home = (_FOLDER / "index.html").read_text("utf-8")
+    home = home.replace("{needs_key}", str(needs_key).lower()).replace(
+        "{example_period}", str(EXAMPLE_PERIOD)
+    )
+    strict = _POLICY.format(styles="'self'", images="'self' blob:")
+    # Swagger UI sets styles in its markup.
+    for_swagger = _POLICY.format(styles="'self' 'unsafe-inline'", images="'self' data:")
+    for path, content, media_type, policy in (
+        ("/", home, "text/html", strict),
+        ("/docs", (_FOLDER / "docs.html").read_text("utf-8"), "text/html", for_swagger),
+        ("/page/example.dat", EXAMPLE_FILE.read_text("utf-8"), "text/plain", strict),
+    ):
+        api.add_api_route(path, _always(content, media_type, policy), include_in_schema=False)
+    api.mount("/page/swagger", _Files(directory=str(files("fastapi_offline") / "static")))
+    api.mount("/page", _Files(directory=_FOLDER))
+
+
+def _always(content: str, media_type: str, policy: str) -> Callable[[], Awaitable[Response]]:
+    async def respond() -> Response:
+        return Response(
+            content, headers=_HEADERS | {"Content-Security-Policy": policy}, media_type=media_type
+        )
+
+    return respond

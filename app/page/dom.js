@@ -1,0 +1,52 @@
+// Building elements. Strings only ever become text nodes, so users' text stays text.
+
+/** `tag` may carry classes, as in "div.card". `on…` properties are listeners. */
+export function h(tag, properties, ...children) {
+  const [name, ...classes] = tag.split(".");
+  const element = document.createElement(name);
+  element.classList.add(...classes);
+  for (const [key, value] of Object.entries(properties ?? {})) {
+    if (key.includes("-") || key === "role") element.setAttribute(key, value);
+    else element[key] = value;
+  }
+  return fill(element, ...children);
+}
+
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+export const card = (title, ...children) => h("section.card", null, title && h("h2", null, title), children);
+export const link = (href, text) => h("a", { href }, text);
+export const button = (text, onclick, kind = "") => h(`button${kind}`, { type: "button", onclick }, text);
+export const field = (label, control) => h("label.field", null, h("span", null, label), control);
+export const badge = (word, text = word) => h(`span.badge.${word}`, null, text);
+export const loading = (text = "Loading…") => h("div.state.loading", { role: "status" }, text);
+export const empty = (...children) => h("div.card.state", null, children);
+export const problem = (message) => h("div.problem", { role: "alert" }, message);
+
+/** `choices` are pairs of value and label. */
+export function select(choices, value, onchange) {
+  const element = h("select", { onchange: () => onchange(element.value) });
+  fill(element, choices.map(([each, label]) => h("option", { value: each }, label)));
+  element.value = value;
+  return element;
+}
+
+/** A heading or a cell is its content, or `{ content, kind }` to give it classes. */
+export function table(headings, rows) {
+  const cell = (tag) => (each) => h(tag + (each?.kind ?? ""), null, each?.kind ? each.content : each);
+  const head = headings && h("thead", null, h("tr", null, headings.map(cell("th"))));
+  const body = h("tbody", null, rows.map((row) => h("tr", null, row.map(cell("td")))));
+  return h("div.scroll", null, h("table", null, head, body));
+}
+
+/** Runs `work`, and shows its failure in `outlet`. Leaving the view is no failure. */
+export async function attempt(outlet, work) {
+  try {
+    return await work();
+  } catch (error) {
+    if (error.name !== "AbortError") fill(outlet, problem(error.message));
+  }
+}

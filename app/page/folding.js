@@ -1,0 +1,47 @@
+// Folded lightcurves, with a model of any elements drawn over them.
+
+import { jobPath } from "./api.js";
+import { COLOURS, extent } from "./charts.js";
+
+const STEPS = 600;
+const PHASES = Array.from({ length: STEPS + 1 }, (_, n) => n / STEPS - 0.25);
+export const phaseOf = (time, { t0, period }) => (((((time - t0) / period + 0.25) % 1) + 1) % 1) - 0.25;
+
+export function valuesOf(solution) {
+  return Object.fromEntries(Object.entries(solution.parameters).map(([name, { value }]) => [name, value]));
+}
+
+/** The main band's points, in magnitudes about its baseline. */
+export async function pointsOf(api, job, most) {
+  const curve = await api.get(`${jobPath(job.id)}/lightcurve`, { max_points: most });
+  const [band] = job.solution.input.bands_used;
+  const points = curve.time.map((time, n) => {
+    const [value, baseline] = [curve.value[n], curve.baseline[n]];
+    const mag = curve.photometry === "flux" ? -2.5 * Math.log10(value / baseline) : value - baseline;
+    return { time, mag, used: curve.used[n] };
+  });
+  return points.filter((point, n) => curve.band[n] === band && Number.isFinite(point.mag));
+}
+
+/** The model's magnitude at each of PHASES. */
+export async function modelOf(api, elements) {
+  const parameters = { ...elements, t0: 0, period: 1 };
+  return (await api.send("POST", "v1/model", { time: PHASES, parameters })).mag;
+}
+
+/** A layer for a model, moved up or down to meet the points as the fit's own zero point would. */
+export function modelLayer(model, points, ephemeris, colour = COLOURS.model) {
+  const used = points.filter((point) => point.used);
+  const at = (point) => model[Math.round((phaseOf(point.time, ephemeris) + 0.25) * STEPS)];
+  const shift = used.reduce((sum, point) => sum + point.mag - at(point), 0) / (used.length || 1);
+  return { line: PHASES.map((phase, n) => [phase, model[n] + shift]), colour };
+}
+
+/** Bright is up. */
+export function showFolded(chart, points, ephemeris, layers = [], { hasAxes = false } = {}) {
+  const dots = (used) => points.filter((p) => p.used === used).map((p) => [phaseOf(p.time, ephemeris), p.mag]);
+  const [kept, rejected] = [dots(true), dots(false)];
+  const x = { range: [-0.25, 0.75], label: hasAxes && "Phase" };
+  const y = { range: extent(kept.map(([, mag]) => mag), 0.1).reverse(), label: hasAxes && "Δ magnitude" };
+  chart.show(x, y, [{ dots: kept, colour: COLOURS.points }, { dots: rejected, colour: COLOURS.rejected }, ...layers]);
+}

@@ -1,0 +1,80 @@
+import { address } from "../api.js";
+import { Chart } from "../charts.js";
+import { attempt, button, card, empty, field, fill, h, link, select, table } from "../dom.js";
+import { pointsOf, showFolded, valuesOf } from "../folding.js";
+import { DECISIONS, FLAGS, spaced } from "../words.js";
+import { badges } from "./parts.js";
+
+const PAGE = 25;
+const FORMATS = { csv: "CSV", ecsv: "ECSV", votable: "VOTable", fits: "FITS" };
+const ANY = ["", "Any"];
+
+export async function jobsView({ root, api, query }) {
+  const { order = "alarm", cursor, ...filters } = query;
+  // Only a solution has an alarm to be sorted by.
+  const sortedBy = filters.status && filters.status !== "succeeded" && order === "alarm" ? "newest" : order;
+  const [page, batches] = await Promise.all([
+    api.get("v1/jobs", { ...filters, order: sortedBy, cursor, limit: PAGE }),
+    batchChoices(api, filters.batch_id),
+  ]);
+  const go = (changes) => (location.hash = address("#/jobs", { ...query, cursor: "", ...changes }));
+  const filter = (label, name, choices, value = query[name] ?? "") =>
+    field(label, select(choices, value, (chosen) => go({ [name]: chosen })));
+  const words = (...list) => [ANY, ...list.map((word) => [word, spaced(word)])];
+  const name = h("input", { type: "search", value: filters.name ?? "", size: 14, onchange: () => go({ name: name.value }) });
+  const outlet = h("div.outlet");
+  const nothing = Object.keys(filters).length || cursor
+    ? empty("No jobs pass these filters. ", link("#/jobs", "Clear them"))
+    : empty("There are no solutions yet. ", link("#/", "Solve a lightcurve"));
+  fill(root,
+    h("div.row", null, h("h1", null, "Jobs"), h("span.grow"), downloads(api, filters, outlet)),
+    h("div.row.fields", null,
+      filter("Batch", "batch_id", batches),
+      filter("Verdict", "verdict", words("good", "inspect", "rejected")),
+      filter("Flag", "flag", words(...Object.keys(FLAGS))),
+      filter("Review", "decision", [ANY, ["none", "not yet"], ...Object.entries(DECISIONS)]),
+      filter("Status", "status", words("queued", "running", "succeeded", "failed", "cancelled")),
+      field("Whole name", name),
+      filter("Order", "order", [["alarm", "Solutions, by alarm"], ["newest", "Newest first"], ["oldest", "Oldest first"]], sortedBy)),
+    outlet,
+    page.items.length ? card(null, jobTable(api, page.items)) : nothing,
+    h("div.row", null, cursor && button("First page", () => go({})), page.next && button("Next page", () => go({ cursor: page.next }))));
+}
+
+export async function batchChoices(api, chosen) {
+  const choices = (await api.get("v1/batches", { limit: 10 })).items.map((batch) => [batch.id, batch.name.slice(0, 30)]);
+  return [ANY, ...choices, ...(chosen && !choices.some(([id]) => id === chosen) ? [[chosen, "An older batch"]] : [])];
+}
+
+export function downloads(api, filters, outlet) {
+  const format = select(Object.entries(FORMATS), "csv", () => {});
+  format.ariaLabel = "Format of the catalogue";
+  const save = () => api.download(address("v1/catalog", { ...filters, format: format.value }), `ebas.${format.value}`);
+  return h("span.row", null, format, button("Download catalogue", () => attempt(outlet, save)));
+}
+
+function jobTable(api, jobs) {
+  const wide = (content) => ({ kind: ".wide-only", content });
+  const number = (value, digits, kind = ".wide-only") => ({ kind: `.number${kind}`, content: value?.toFixed(digits) });
+  const rows = jobs.map((job) => {
+    const { solution } = job;
+    const remarks = job.error?.message ?? solution?.flags.map((flag) => spaced(flag.code)).join(", ");
+    return [
+      solution && thumbnail(api, job),
+      { kind: ".name", content: link(`#/jobs/${job.id}`, job.name) },
+      badges(job),
+      number(solution?.fit.alarm, 2, ""),
+      number(solution?.parameters.period.value, 5),
+      number(solution?.parameters.r_t.value, 3),
+      wide(h("span.faint", null, remarks)),
+    ];
+  });
+  return table(["", "Name", "Verdict", "Alarm", wide("Period (d)"), wide("r_t"), wide("Flags")], rows);
+}
+
+function thumbnail(api, job) {
+  const chart = new Chart(".thumbnail", "The folded lightcurve");
+  // A missing thumbnail is not worth an error on the page.
+  pointsOf(api, job, 600).then((points) => showFolded(chart, points, valuesOf(job.solution)), () => {});
+  return chart.element;
+}

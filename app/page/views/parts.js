@@ -1,0 +1,49 @@
+// The parts of a solution that several views show.
+
+import { jobPath } from "../api.js";
+import { attempt, badge, card, fill, h, loading, problem, table } from "../dom.js";
+import { DECISIONS, DERIVED, ELEMENTS, FLAGS, USUALLY_HELD, rounded, spaced } from "../words.js";
+
+export function badges(job) {
+  const decision = job.review?.decision;
+  return [badge(job.solution?.verdict ?? job.status), " ", decision && badge(decision, DECISIONS[decision])];
+}
+
+export function figure(api, job) {
+  const frame = h("figure.card.figure", null, loading("Drawing…"));
+  attempt(frame, async () => {
+    const image = h("img", {
+      alt: "The folded lightcurve with its model, the residuals, and each eclipse",
+      src: await api.blobAddress(`${jobPath(job.id)}/plot.png`),
+      onload: () => fill(frame, image),
+      onerror: () => fill(frame, problem("The figure could not be loaded.")),
+    });
+  });
+  return frame;
+}
+
+export function flags(solution) {
+  const items = solution.flags.map(({ code, message }) =>
+    h("p", null, h("strong", null, `${FLAGS[code] ?? spaced(code)}. `),
+      message.split("`").map((text, n) => (n % 2 ? h("code", null, text) : text))));
+  return card("Flags", items.length ? items : h("p.faint", null, "None. The model fits, and both eclipses are seen."));
+}
+
+/** A column for each solution. */
+export function elements(solutions, headings) {
+  const isUsual = (name) => solutions.every(({ parameters }) =>
+    parameters[name].fixed && parameters[name].value === USUALLY_HELD[name]);
+  const row = (label, text) => [label, ...solutions.map((each) => ({ kind: ".number", content: text(each) }))];
+  return table(headings, [
+    ...Object.entries(ELEMENTS).filter(([name]) => !isUsual(name))
+      .map(([name, label]) => row(label, (each) => rounded(each.parameters[name]))),
+    ...Object.entries(DERIVED).map(([name, label]) => row(label, (each) => rounded(each.derived[name]))),
+    row("χ² / dof", ({ fit }) => `${fit.chi2.toFixed(1)} / ${fit.dof}`),
+    row("Alarm", ({ fit }) => `${fit.alarm.toFixed(2)} (p = ${Number(fit.alarm_p.toPrecision(2))})`),
+  ]);
+}
+
+/** Stores a decision and a note, and brings the job up to date. */
+export async function saveReview(api, job, decision, note) {
+  job.review = (await api.send("PUT", `${jobPath(job.id)}/review`, { decision, note })).review;
+}

@@ -1,0 +1,67 @@
+import { attempt, button, card, field, fill, h, loading } from "../dom.js";
+import { counted } from "../words.js";
+
+const ARCHIVE = /\.(zip|tar|tgz|tar\.(gz|bz2|xz))$/i;
+
+export function uploadView({ root, api }) {
+  let files = [];
+  const outlet = h("div.outlet");
+  const chosen = h("strong", null, "Drop lightcurves here, or click to choose");
+  const picker = h("input", { type: "file", multiple: true, onchange: () => choose(picker.files) });
+  const period = h("input", { inputMode: "decimal", placeholder: "Blank to search for it" });
+  const catalog = h("input", { type: "file" });
+  const together = h("input", { type: "checkbox", onchange: () => choose(files) });
+  const togetherRow = h("label", { hidden: true }, together, " These files are all of one star");
+  const catalogRow = Object.assign(field("Catalogue of names and periods (optional)", catalog), { hidden: true });
+  const solve = h("button.primary", { disabled: true }, "Solve");
+  const isBatch = () => (files.length > 1 ? !together.checked : files.some((file) => ARCHIVE.test(file.name)));
+
+  function choose(list) {
+    files = [...list];
+    if (files.length) fill(chosen, files.length === 1 ? files[0].name : counted(files.length, "file"));
+    togetherRow.hidden = files.length < 2;
+    catalogRow.hidden = !isBatch();
+    solve.disabled = !files.length;
+    fill(outlet);
+  }
+
+  async function send(kind, sent, days) {
+    const form = new FormData();
+    for (const file of sent) form.append("file", file);
+    if (kind === "batches" && catalog.files.length) form.append("catalog", catalog.files[0]);
+    form.append("period", days.trim().replace(",", "."));
+    fill(outlet, loading("Sending…"));
+    solve.disabled = true;
+    await attempt(outlet, async () => {
+      location.hash = `#/${kind}/${(await api.send("POST", `v1/${kind}`, form)).id}`;
+    });
+    solve.disabled = !files.length;
+  }
+
+  async function tryExample() {
+    const file = new File([await (await api.fetch("page/example.dat")).blob()], "Simulated example.dat");
+    await send("jobs", [file], document.documentElement.dataset.examplePeriod);
+  }
+
+  const drop = h("label.drop", {
+    ondragover: (event) => {
+      event.preventDefault();
+      drop.classList.add("over");
+    },
+    ondragleave: () => drop.classList.remove("over"),
+    ondrop: (event) => {
+      event.preventDefault();
+      drop.classList.remove("over");
+      choose(event.dataTransfer.files);
+    },
+  }, picker, chosen, h("span.faint", null, "As you downloaded them: text, FITS, VOTable, xlsx, or an archive of many"));
+  const onsubmit = (event) => {
+    event.preventDefault();
+    send(isBatch() ? "batches" : "jobs", files, period.value);
+  };
+  const actions = h("div.row.fields", null, field("Period (days)", period), solve, h("span.grow"),
+    button("Try a simulated star", () => attempt(outlet, tryExample)));
+  fill(root, h("div.narrow.stack", null,
+    h("h1", null, "Solve an eclipsing binary"),
+    card(null, h("form.stack", { onsubmit }, drop, togetherRow, catalogRow, actions, outlet))));
+}

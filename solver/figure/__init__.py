@@ -1,0 +1,54 @@
+"""The figure of a solution."""
+
+import threading
+from os import PathLike
+from typing import IO
+
+from matplotlib.figure import Figure
+
+from solver.figure.curves import Folded, fold
+from solver.figure.panels import draw_curve, draw_elements, draw_residuals
+from solver.lightcurve import Lightcurve
+from solver.solution import Solution
+
+# Matplotlib's fonts are shared, and not safe to use from two threads.
+_drawing = threading.Lock()
+
+
+def plot_solution(
+    lightcurve: Lightcurve,
+    solution: Solution,
+    file: str | PathLike[str] | IO[bytes] | None = None,
+    *,
+    title: str = "",
+    format: str | None = None,
+) -> Figure:
+    """The folded curve and its model, the residuals, each eclipse, and the elements.
+
+    It is saved if `file` is given, as PNG, SVG or PDF by `format` or else by the extension.
+    """
+    folded = fold(lightcurve, solution)
+    with _drawing:
+        figure = Figure(figsize=(10, 7.2 + 0.35 * min(len(folded.bands) - 1, 5)), layout="constrained")
+        mosaic = [["whole"] * 3, ["residuals"] * 3, ["primary", "secondary", "elements"]]
+        axes = figure.subplot_mosaic(mosaic, height_ratios=[3, 1.1, 2.5], width_ratios=[1, 1, 1.02])  # type: ignore[arg-type]
+        draw_curve(axes["whole"], folded, (-0.25, 0.75), has_legend=True)
+        axes["whole"].tick_params(labelbottom=False)
+        axes["whole"].set_title(title[:90], loc="left", fontweight="bold", parse_math=False)
+        draw_residuals(axes["residuals"], folded, solution)
+        for name, middle in (("primary", 0.0), ("secondary", solution.derived["secondary_phase"].value)):
+            half = _half_width(solution, name, folded)
+            draw_curve(axes[name], folded, (middle - half, middle + half))
+            axes[name].set_title(f"{name.capitalize()} eclipse", fontsize=10)
+            axes[name].set_xlabel("Phase")
+            axes[name].locator_params(axis="x", nbins=4)
+        draw_elements(axes["elements"], solution)
+        if file is not None:
+            figure.savefig(file, format=format, dpi=150)
+    return figure
+
+
+def _half_width(solution: Solution, eclipse: str, folded: Folded) -> float:
+    days = solution.derived[f"{eclipse}_duration"].value or solution.derived["primary_duration"].value
+    # Wide enough to hold a few points however narrow the eclipse.
+    return min(max(0.8 * days / solution.parameters["period"].value, 5 / folded.count), 0.25)

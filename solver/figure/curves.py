@@ -1,0 +1,88 @@
+"""The numbers that the figure shows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from solver.arrays import Floats, Mask
+from solver.lightcurve import Lightcurve
+from solver.predict import band_magnitudes, fitted_points
+from solver.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class FoldedBand:
+    """With any baseline taken out, and moved clear of the band before."""
+
+    name: str
+    phase: Floats
+    value: Floats
+    error: Floats
+    residual: Floats  # in the unit of `value`
+    scaled_residual: Floats  # in that of the band's own scatter
+    used: Mask
+    model: Callable[[Floats], Floats]  # of phase
+
+
+@dataclass(frozen=True, eq=False)
+class Folded:
+    bands: list[FoldedBand]
+    is_flux: bool
+
+    @property
+    def count(self) -> int:
+        return sum(len(band.phase) for band in self.bands)
+
+
+def fold(lightcurve: Lightcurve, solution: Solution) -> Folded:
+    points, is_flux = fitted_points(lightcurve, solution), lightcurve.photometry == "flux"
+    depth = solution.derived["primary_depth"].value
+    spacing = max(0.35 * (1 - 10 ** (-0.4 * depth) if is_flux else depth), 0.02)
+    bands = []
+    for n, (name, band) in enumerate(solution.bands.items()):
+        own, baseline = lightcurve.band == name, points.baseline[lightcurve.band == name]
+        # One band of magnitudes keeps its own; all else is relative.
+        shift = (
+            n * spacing * (-1 if is_flux else 1)
+            if is_flux or len(solution.bands) > 1
+            else band.zero_point.value
+        )
+        unit = baseline if is_flux else np.ones(len(baseline))
+        bands.append(
+            FoldedBand(
+                name=name,
+                phase=points.phase[own],
+                value=shift
+                + (lightcurve.value[own] / baseline if is_flux else lightcurve.value[own] - baseline),
+                error=lightcurve.error[own] / np.abs(unit),
+                residual=points.residual[own] / unit,
+                scaled_residual=points.residual[own]
+                / lightcurve.error[own]
+                / max(band.fit.error_scale, 1e-9),
+                used=points.used[own],
+                model=partial(_model, solution, name, is_flux, shift),
+            )
+        )
+    return Folded(bands, is_flux)
+
+
+def _model(solution: Solution, band: str, is_flux: bool, shift: float, phase: Floats) -> Floats:
+    time = solution.parameters["t0"].value + phase * solution.parameters["period"].value
+    magnitudes = band_magnitudes(time, solution, band)
+    return shift + (10 ** (-0.4 * magnitudes) if is_flux else magnitudes)
+
+
+def longest_runs(folded: Folded, count: int) -> list[tuple[float, float]]:
+    """The first and last phase of the runs of one sign that add most to the alarm."""
+    phase, residual = (
+        np.concatenate([getattr(band, name)[band.used] for band in folded.bands])
+        for name in ("phase", "scaled_residual")
+    )
+    order = np.argsort(phase, kind="stable")
+    phase, residual = phase[order], residual[order]
+    starts = np.append(0, np.flatnonzero(np.diff(residual > 0)) + 1)
+    ends = np.append(starts[1:], len(phase)) - 1
+    loudest = np.argsort(-np.abs(np.add.reduceat(residual, starts)))[:count]
+    return list(zip(phase[starts[loudest]].tolist(), phase[ends[loudest]].tolist(), strict=True))

@@ -1,0 +1,177 @@
+"""Drawing each part of the figure."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from solver.arrays import Floats
+from solver.figure.curves import Folded, longest_runs
+from solver.lightcurve import DEFAULT_BAND
+from solver.rounding import format_quantity
+from solver.solution import Solution
+
+# Okabe and Ito's, which the colour-blind can tell apart.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d31", "#7f7f7f", "#b8a900")
+_REJECTED, _RUN = "#d62728", "#f4c542"
+_VERDICTS = {"good": "#1a7f37", "inspect": "#b35900", "rejected": "#c62828"}
+_ELEMENTS = {
+    "period": "$P$ (d)",
+    "t0": "$T_0$",
+    "r_t": "$r_t$",
+    "k": "$k$",
+    "inclination": "$i$ (°)",
+    "j_s": "$J_s$",
+}
+_ELEMENTS |= {"ecosw": r"$e\,\cos\omega$", "esinw": r"$e\,\sin\omega$", "l3": "$L_3$"}
+_MOST_WITH_BARS, _MOST_AS_VECTORS = 250, 3000
+
+
+def draw_curve(axes: Axes, folded: Folded, phases: tuple[float, float], *, has_legend: bool = False) -> None:
+    grid = np.linspace(*phases, 3000 if has_legend else 500)
+    models = [band.model(grid) for band in folded.bands]
+    shown = [band.value[band.used & (_wrapped(band.phase, phases) <= phases[1])] for band in folded.bands]
+    limits = _limits(np.concatenate(shown), np.concatenate(models))
+    _draw_points(axes, folded, [band.value for band in folded.bands], phases, limits)
+    for model in models:
+        axes.plot(grid, model, color="black", linewidth=0.7, zorder=4)
+    shifted = " (shifted)" if len(folded.bands) > 1 else ""
+    _frame(axes, folded, phases, limits, ("Relative flux" if folded.is_flux else "Magnitude") + shifted)
+    if has_legend:
+        _draw_legend(axes, folded)
+
+
+def draw_residuals(axes: Axes, folded: Folded, solution: Solution) -> None:
+    phases = (-0.25, 0.75)
+    reach = 1.25 * max(
+        float(
+            np.quantile(np.abs(np.concatenate([band.residual[band.used] for band in folded.bands])), 0.995)
+        ),
+        1e-6,
+    )
+    _draw_points(axes, folded, [band.residual for band in folded.bands], phases, (-reach, reach))
+    axes.axhline(0, color="black", linewidth=0.9, zorder=4)
+    for first, last in longest_runs(folded, 3):
+        for turn in (0, 1):
+            axes.axvspan(
+                first - turn - 0.001, last - turn + 0.001, color=_RUN, alpha=0.4, linewidth=0, zorder=0
+            )
+    caption = f"Alarm {solution.fit.alarm:.2f} (p = {solution.fit.alarm_p:.2g}); the longest runs are shaded"
+    axes.set_title(caption, loc="right", fontsize=8.5, pad=3)
+    _frame(axes, folded, phases, (-reach, reach), "Residual")
+    axes.set_xlabel("Phase")
+
+
+def draw_elements(axes: Axes, solution: Solution) -> None:
+    axes.axis("off")
+    quantities, fit = {**solution.parameters, **solution.derived}, solution.fit
+    held = {name for name, parameter in solution.parameters.items() if parameter.fixed}
+    rows = [
+        (label, format_quantity(quantities[name]).replace("-", "−") + " (fixed)" * (name in held))
+        for name, label in _ELEMENTS.items()
+        if name != "l3" or name not in held or quantities[name].value
+    ]
+    rows.append((r"$\chi^2$ / dof", f"{fit.chi2:.1f} / {fit.dof}"))
+    flags = textwrap.fill(", ".join(flag.code for flag in solution.flags), 48)
+    axes.text(
+        0, 1.06, solution.verdict, color=_VERDICTS[solution.verdict], fontweight="bold", fontsize=12, va="top"
+    )
+    axes.text(0, 0.96, flags, fontsize=7.5, va="top", color="#444444")
+    top = 0.8 - 0.06 * flags.count("\n")
+    for height, (label, value) in zip(np.linspace(top, -0.1, len(rows)), rows, strict=True):
+        axes.text(0, height, label, fontsize=9).set_in_layout(False)
+        axes.text(0.22, height, value, fontsize=9).set_in_layout(False)
+
+
+def _draw_points(
+    axes: Axes, folded: Folded, values: list[Floats], phases: tuple[float, float], limits: tuple[float, float]
+) -> None:
+    style: dict[str, Any] = {"linestyle": "none", "rasterized": folded.count > _MOST_AS_VECTORS}
+    margin = 0.015 * (limits[1] - limits[0])
+    for band, value, colour in zip(folded.bands, values, _COLOURS, strict=False):
+        phase = _wrapped(band.phase, phases)
+        used, rejected = ((phase <= phases[1]) & mask for mask in (band.used, ~band.used))
+        count = int(used.sum())
+        size, alpha = np.clip(80 / np.sqrt(count + 1), 1.5, 3.8), np.clip(50 / np.sqrt(count + 1), 0.08, 0.9)
+        if count * len(folded.bands) <= _MOST_WITH_BARS:
+            axes.vlines(
+                phase[used],
+                (value - band.error)[used],
+                (value + band.error)[used],
+                colour,
+                linewidth=0.5,
+                alpha=0.5,
+            )
+        axes.plot(
+            phase[used],
+            value[used],
+            marker="o",
+            markersize=size,
+            markeredgewidth=0,
+            color=colour,
+            alpha=alpha,
+            **style,
+        )
+        # A wild point stays at the edge, or it would flatten the rest.
+        at_edge = np.clip(value[rejected], limits[0] + margin, limits[1] - margin)
+        axes.plot(
+            phase[rejected],
+            at_edge,
+            marker="x",
+            markersize=4.5,
+            markeredgewidth=0.9,
+            color=_REJECTED,
+            zorder=3,
+            **style,
+        )
+
+
+def _draw_legend(axes: Axes, folded: Folded) -> None:
+    named = [
+        (band, colour)
+        for band, colour in zip(folded.bands, _COLOURS, strict=False)
+        if band.name != DEFAULT_BAND
+    ]
+    entries = [(band.name[:18], "o", colour) for band, colour in named]
+    if rejected := sum(int((~band.used).sum()) for band in folded.bands):
+        entries.append((f"{rejected} rejected", "x", _REJECTED))
+    if entries:
+        handles = [
+            axes.plot([], [], marker, color=colour, markersize=4.5)[0] for _, marker, colour in entries
+        ]
+        labels = [label for label, _, _ in entries]
+        legend = axes.legend(
+            handles,
+            labels,
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=5,
+            fontsize=8.5,
+            frameon=False,
+            handletextpad=0,
+            columnspacing=0.6,
+            borderaxespad=0,
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+
+def _frame(
+    axes: Axes, folded: Folded, phases: tuple[float, float], limits: tuple[float, float], label: str
+) -> None:
+    """Bright is up."""
+    axes.set(xlim=phases, ylim=limits if folded.is_flux else limits[::-1], ylabel=label)
+    axes.ticklabel_format(useOffset=False)
+    axes.tick_params(direction="in", top=True, right=True, labelsize=9)
+
+
+def _wrapped(phase: Floats, phases: tuple[float, float]) -> Floats:
+    return (phase - phases[0]) % 1 + phases[0]
+
+
+def _limits(values: Floats, models: Floats) -> tuple[float, float]:
+    ends = np.quantile(values, (0.005, 0.995)) if len(values) else models
+    low, high = min(ends.min(), models.min()), max(ends.max(), models.max())
+    margin = 0.07 * max(high - low, 1e-4)
+    return float(low - margin), float(high + margin)
