@@ -21,7 +21,9 @@ def period_findings(case: Case) -> Iterator[Finding]:
             f"A period of {case.u[PERIOD]:.7g} d fits clearly better than {case.replaced_period:.7g} d, and "
             "these elements are for it. Correct your catalogue, or hold the period with `fixed`.",
         )
-    doubts = sorted(chain(_rivals(case), _smear(case)), key=lambda finding: finding.verdict == "good")
+    # With a high alarm, what is left over is more likely the model's fault than the period's.
+    leftovers = () if alarm_is_high(case.quality, case.options.alarm_limit) else _smear(case)
+    doubts = sorted(chain(_rivals(case), leftovers), key=lambda finding: finding.verdict == "good")
     yield from islice(doubts, 1)
 
 
@@ -74,5 +76,4 @@ def _eclipses_are_left_over(case: Case) -> bool:
     """
     evidence = case.evidence
     scattered = evidence.faint_skew > max(0.4, 4 * math.sqrt(4 / case.quality.n_points))
-    # With a high alarm, a dip is more likely one of the model's faults.
-    return scattered or (evidence.stray_dip > _SURE_STRAY_DIP and not alarm_is_high(case.quality, None))
+    return scattered or evidence.stray_dip > _SURE_STRAY_DIP

@@ -3,7 +3,7 @@ import { Chart, COLOURS } from "../charts.js";
 import { attempt, button, card, empty, fill, h, link, loading, problem, table } from "../dom.js";
 import { modelLayer, modelOf, pointsOf, showFolded, valuesOf } from "../folding.js";
 import { counted, plain, rounded, spaced } from "../words.js";
-import { badges, elements, figure, flags, saveReview } from "./parts.js";
+import { badges, elements, figure, flags, saveReview, withCode } from "./parts.js";
 
 const STAGES = {
   primary_epoch: "1. The primary’s epoch",
@@ -28,9 +28,10 @@ export async function jobView({ root, api, id }) {
   const status = h("span", null, badges(job));
   const heading = h("div.row", null, h("h1", null, job.name), status, h("span.grow"), actions(api, job, outlet));
   if (!job.solution) return fill(root, heading, job.error ? problem(job.error.message) : empty("This job was cancelled."));
-  const side = h("div.stack", null, flags(job.solution), review(api, job, status), reading(job.solution.input));
-  const main = h("div.stack", null, !job.refit_of && figure(api, job), stages(api, job), bands(job.solution), otherPeriods(job.solution));
-  if (!job.refit_of) side.children[1].after(card("Elements", elements([job.solution])));
+  const side = h("div.stack", null, flags(job.solution), review(api, job, status));
+  const main = h("div.stack", null, !job.refit_of && figure(api, job), stages(api, job),
+    bands(job.solution), reading(job.solution.input), otherPeriods(job.solution));
+  if (!job.refit_of) side.append(card("Elements", elements([job.solution])));
   fill(root, heading, outlet, h("div.columns", null, main, side));
   await attempt(outlet, () => showRelatives(api, job, main, side));
 }
@@ -61,12 +62,12 @@ async function showRelatives(api, job, main, side) {
         h("div", null, h("h2", null, title), figure(api, each)))));
     } else {
       main.prepend(figure(api, job));
-      side.children[1].after(card("Elements", elements([job.solution])));
+      side.append(card("Elements", elements([job.solution])));
     }
   }
   const { items } = await api.get("v1/jobs", { refit_of: job.id, limit: 20 });
   const rows = items.map((each) => [link(`#/jobs/${each.id}`, new Date(each.created_at).toLocaleString()), badges(each)]);
-  if (rows.length) side.append(card("Refits", table(null, rows)));
+  if (rows.length) main.append(card("Refits", table(null, rows)));
 }
 
 function review(api, job, status) {
@@ -129,7 +130,7 @@ function reading(input) {
     !each.files.length && ["Columns", listed(each.columns, ([role, name]) => `${role}: ${name}`)],
     ["Dropped", listed(each.dropped, ([reason, count]) => `${count} ${spaced(reason)}`)],
     each.time_correction && ["Corrected", `from ${each.time_correction.original_system} to the barycentre`],
-    ...each.notes.map((note) => ["Note", note]),
+    ...each.notes.map((note) => ["Note", withCode(note)]),
   ];
   const all = [["Times", input.time_system + offset], ...[input, ...input.files].flatMap(rows)].filter(Boolean);
   return card("What the reader chose", table(null, all.map(([label, text]) => [{ kind: ".number", content: label }, text])));

@@ -22,10 +22,12 @@ export function figure(api, job) {
   return frame;
 }
 
+/** The service's messages put the names of options in backticks. */
+export const withCode = (message) => message.split("`").map((text, n) => (n % 2 ? h("code", null, text) : text));
+
 export function flags(solution) {
   const items = solution.flags.map(({ code, message }) =>
-    h("p", null, h("strong", null, `${FLAGS[code] ?? spaced(code)}. `),
-      message.split("`").map((text, n) => (n % 2 ? h("code", null, text) : text))));
+    h("p", null, h("strong", null, `${FLAGS[code] ?? spaced(code)}. `), withCode(message)));
   return card("Flags", items.length ? items : h("p.faint", null, "None. The model fits, and both eclipses are seen."));
 }
 
