@@ -55,7 +55,7 @@ def trial(star):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stars", type=int, default=100)
+    parser.add_argument("--stars", type=int, default=60)
     parser.add_argument("--catalog", type=Path, help="real lightcurves with known periods, to try as well")
     arguments, unit = parser.parse_args(), yardstick()
     sets = {

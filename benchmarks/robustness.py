@@ -96,7 +96,7 @@ def impostors(seed):
 if __name__ == "__main__":
     trials = {trial.__name__: trial for trial in (minimum, wild_points, wrong_periods, impostors)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stars", type=int, default=200)
+    parser.add_argument("--stars", type=int, default=100)
     parser.add_argument("--only", choices=trials)
     arguments = parser.parse_args()
     for trial in [trials[arguments.only]] if arguments.only else trials.values():

@@ -26,20 +26,25 @@ def page(
     order: Order = "newest",
 ) -> tuple[list[Job], Cursor | None]:
     """Matching jobs, and the cursor of the next page if there is one."""
-    query, key = _filtered(engine, WITH_SOLUTIONS.add_columns(solutions.c.alarm), owner, wanted)
+    # The keys alone are sorted, and only the page's documents are read.
+    keyed = select(jobs.c.seq, solutions.c.alarm).join_from(jobs, solutions, isouter=order != "alarm")
+    query, key = _filtered(engine, keyed, owner, wanted, has_index=order == "alarm")
     if order == "alarm":
-        keys = (solutions.c.alarm, solutions.c.job_seq)
-        query = query.where(solutions.c.alarm.is_not(None)).order_by(*(each.desc() for each in keys))
-        query = query.where(tuple_(*keys) < (after[1] or 0.0, after[0])) if after else query
+        both = (solutions.c.alarm, solutions.c.job_seq)
+        query = query.order_by(*(each.desc() for each in both))
+        query = query.where(tuple_(*both) < (after[1] or 0.0, after[0])) if after else query
     else:
         query = query.order_by(key.desc() if order == "newest" else key)
         query = query.where(key < after[0] if order == "newest" else key > after[0]) if after else query
     with engine.connect() as connection:
-        rows = connection.execute(query.limit(limit + 1)).mappings().all()
-    last = rows[limit - 1] if len(rows) > limit else None
-    return list(map(as_job, rows[:limit])), (
-        last and (last["seq"], last["alarm"] if order == "alarm" else None)
-    ) or None
+        keys = connection.execute(query.limit(limit + 1)).all()
+        seqs = [row.seq for row in keys[:limit]]
+        rows = {
+            row["seq"]: row
+            for row in connection.execute(WITH_SOLUTIONS.where(jobs.c.seq.in_(seqs))).mappings()
+        }
+    cursor = (seqs[-1], keys[limit - 1].alarm if order == "alarm" else None) if len(keys) > limit else None
+    return [as_job(rows[seq]) for seq in seqs if seq in rows], cursor
 
 
 def catalog(engine: Engine, owner: str, wanted: JobFilter) -> Iterator[Sequence[Row[Any]]]:
@@ -72,7 +77,7 @@ def distributions(engine: Engine, batch_id: str) -> dict[str, list[Any]]:
 
 
 def _filtered(
-    engine: Engine, query: Select[Any], owner: str, wanted: JobFilter
+    engine: Engine, query: Select[Any], owner: str, wanted: JobFilter, *, has_index: bool = False
 ) -> tuple[Select[Any], ColumnElement[int]]:
     """Also the filtered table's own copy of the key, ordering by which lets one index both select and
     sort.
@@ -82,7 +87,7 @@ def _filtered(
         key = solution_flags.c.job_seq
         query = query.join(solution_flags, key == jobs.c.seq).where(solution_flags.c.code == wanted.flag)
     conditions = list(_conditions(wanted))
-    is_filtered = bool(conditions) or wanted.flag is not None
+    is_filtered = has_index or bool(conditions) or wanted.flag is not None
     return query.where(
         owned_by(engine.dialect, owner) if is_filtered else jobs.c.owner == owner, *conditions
     ), key

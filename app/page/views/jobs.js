@@ -13,10 +13,7 @@ export async function jobsView({ root, api, query }) {
   const { order = "alarm", cursor, ...filters } = query;
   // Only a solution has an alarm to be sorted by.
   const sortedBy = filters.status && filters.status !== "succeeded" && order === "alarm" ? "newest" : order;
-  const [page, batches] = await Promise.all([
-    api.get("v1/jobs", { ...filters, order: sortedBy, cursor, limit: PAGE }),
-    batchChoices(api, filters.batch_id),
-  ]);
+  const page = await api.get("v1/jobs", { ...filters, order: sortedBy, cursor, limit: PAGE });
   const go = (changes) => (location.hash = address("#/jobs", { ...query, cursor: "", ...changes }));
   const filter = (label, name, choices, value = query[name] ?? "") =>
     field(label, select(choices, value, (chosen) => go({ [name]: chosen })));
@@ -29,7 +26,7 @@ export async function jobsView({ root, api, query }) {
   fill(root,
     h("div.row", null, h("h1", null, "Jobs"), h("span.grow"), downloads(api, filters, outlet)),
     h("div.row.fields", null,
-      filter("Batch", "batch_id", batches),
+      batchField(api, filters.batch_id, (id) => go({ batch_id: id })),
       filter("Verdict", "verdict", words("good", "inspect", "rejected")),
       filter("Flag", "flag", words(...Object.keys(FLAGS))),
       filter("Review", "decision", [ANY, ["none", "not yet"], ...Object.entries(DECISIONS)]),
@@ -41,9 +38,15 @@ export async function jobsView({ root, api, query }) {
     h("div.row", null, cursor && button("First page", () => go({})), page.next && button("Next page", () => go({ cursor: page.next }))));
 }
 
-export async function batchChoices(api, chosen) {
-  const choices = (await api.get("v1/batches", { limit: 10 })).items.map((batch) => [batch.id, batch.name.slice(0, 30)]);
-  return [ANY, ...choices, ...(chosen && !choices.some(([id]) => id === chosen) ? [[chosen, "An older batch"]] : [])];
+/** The recent batches arrive later, since counting their jobs is slower than a page of them. */
+export function batchField(api, chosen, onchange) {
+  const choices = new Map([ANY, ...(chosen ? [[chosen, "This batch"]] : [])]);
+  const element = field("Batch", select([...choices], chosen ?? "", onchange));
+  api.get("v1/batches", { limit: 10 }).then(({ items }) => {
+    for (const batch of items) choices.set(batch.id, batch.name.slice(0, 30));
+    element.lastChild.replaceWith(select([...choices], chosen ?? "", onchange));
+  }, () => {});
+  return element;
 }
 
 export function downloads(api, filters, outlet) {

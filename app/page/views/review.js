@@ -1,8 +1,8 @@
 // The queue of solutions that need a look, highest alarm first, worked by keyboard.
 
 import { address } from "../api.js";
-import { attempt, card, empty, field, fill, h, link, select } from "../dom.js";
-import { batchChoices } from "./jobs.js";
+import { attempt, card, empty, fill, h, link } from "../dom.js";
+import { batchField } from "./jobs.js";
 import { badges, elements, figure, flags, saveReview } from "./parts.js";
 
 const AHEAD = 2;
@@ -84,9 +84,7 @@ export async function reviewView({ root, api, query }) {
     event.preventDefault();
   }, { signal: api.signal });
 
-  const batch = select(await batchChoices(api, query.batch_id), query.batch_id ?? "", (id) => {
-    location.hash = address("#/review", { batch_id: id });
-  });
+  const batch = batchField(api, query.batch_id, (id) => (location.hash = address("#/review", { batch_id: id })));
   await show();
-  fill(root, h("div.row", null, title, field("Batch", batch)), h("div.row", null, controls, note), outlet, body);
+  fill(root, h("div.row", null, title, batch), h("div.row", null, controls, note), outlet, body);
 }
