@@ -2,17 +2,20 @@
 
 import csv
 import math
+import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from app.inputs import default_name, printable
 from solver.exceptions import InputError
+from solver.readers.conventions import squash
 from solver.readers.decoding import decode
 from store.records import MAX_LABEL_LENGTH
 
 _COLUMNS = ("name", "file", "period", "t0")
+_ALIASES = {"filename": "file"} | dict.fromkeys(("p", "per", "porb", "periodd", "perioddays"), "period")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,7 @@ def parse_catalog(content: bytes, *, needs_files: bool = False) -> list[Entry]:
     lines = decode(content).split("\n")
     for start, line in enumerate(lines[:100]):
         delimiter = max(",;\t|", key=line.count)
-        header = [name.strip(' #"').lower() for name in line.split(delimiter)]
+        header = [_ALIASES.get(squash(name), squash(name)) for name in line.split(delimiter)]
         if "file" in header or ("name" in header and not needs_files):
             rows = _rows(lines, start + 1, delimiter)
             if entries := [_entry(header, cells, number, needs_files) for number, cells in rows]:
@@ -87,8 +90,8 @@ class Matcher:
     its name.
     """
 
-    def __init__(self, entries: Sequence[Entry], locate: Callable[[str], str]) -> None:
-        """`locate` turns a row's file into the form of the paths that will be asked for."""
+    def __init__(self, entries: Sequence[Entry], locate: Callable[[str], str], paths: Iterable[str]) -> None:
+        """`locate` turns a row's file into the form of `paths`, which are all the files."""
         self._index: defaultdict[tuple[str, str], list[Entry]] = defaultdict(list)
         for entry in entries:
             by_file = (
@@ -96,11 +99,21 @@ class Matcher:
             )
             for key in (*by_file, ("name", entry.name)):
                 self._index[key].append(entry)
+        self._placed = {entry for path in paths for entry in self._index.get(("path", path), ())}
 
     def of_file(self, path: str) -> list[Entry]:
         filename = PurePosixPath(path).name
-        keys = (("path", path), ("file", filename), ("name", default_name(filename)))
-        return next((self._index[key] for key in keys if key in self._index), [])
+        unpacked = re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", filename)
+        keys = (
+            ("path", path),
+            ("file", filename),
+            *(("name", default_name(n)) for n in (filename, unpacked)),
+        )
+        key = next((key for key in keys if key in self._index), None)
+        # A row that has found its own file is no other's, whatever that is called.
+        if key is None or (key[0] != "path" and self._placed.issuperset(self._index[key])):
+            return []
+        return self._index[key]
 
     def of_star(self, star: str) -> list[Entry]:
         return self._index.get(("name", star), [])

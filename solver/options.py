@@ -116,6 +116,13 @@ class Options(BaseModel):
         return limits
 
     @model_validator(mode="after")
+    def _check_periods_overlap(self) -> Self:
+        bounds, searched = (self.bounds or {}).get("period"), self.period_range
+        if bounds and searched and max(bounds[0], searched[0]) >= min(bounds[1], searched[1]):
+            raise ValueError("period_range and the bounds of the period do not overlap")
+        return self
+
+    @model_validator(mode="after")
     def _check_free(self) -> Self:
         for name in self.free or ():
             if name not in NAMES:

@@ -61,7 +61,12 @@ def stage(
         entries = parse_catalog(catalog.read(spool)) if catalog else []
         _check_count(len(entries), settings)
         stager = _Stager(
-            spool, Matcher(entries, lambda file: _normal(posixpath.join(folder, file))), options, settings
+            spool,
+            Matcher(
+                entries, lambda file: _normal(posixpath.join(folder, file)), (file.path for file in files)
+            ),
+            options,
+            settings,
         )
         jobs: list[Staged] = []
         for file in files:

@@ -26,6 +26,7 @@ from solver.exceptions import InputError
 from solver.options import Options
 from solver.readers import load_file
 from solver.readers.limits import Limits
+from solver.readers.unpack import ZIP, unpack
 from solver.version import VERSION
 from store.records import Batch
 
@@ -112,11 +113,14 @@ def _parcels(targets: list[Target]) -> Iterator[_Parcel]:
         try:
             path = target.checked_path()
             content = load_file(path, limits)
+            # As `solve` would, this refuses an archive of several; and a batch would open a zip of one.
+            unpacked = unpack(content, limits)
+            content = unpacked if content.startswith(ZIP) else content
         except InputError as error:
             parcel.failures[len(parcel)] = Outcome.failure(target.name, error.code, error.message)
             continue
-        # In a folder of its own, since files from different places may share a name.
-        name = f"{number}/{file_name(path.name)}".replace('"', "'")
+        # Numbered, since files from different places may share a name, or be called as a catalogue is.
+        name = f"{number}-{file_name(path.name)}".replace('"', "'")
         parcel.files.append((name, content))
         parcel.rows.append((target.name, name, target.period, target.t0))
         size += len(content)

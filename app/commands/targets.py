@@ -41,7 +41,9 @@ def find_targets(files: list[Path], catalog: Path | None) -> list[Target]:
         raise CommandError(f"{catalog}: {error.message}") from None
     if not files:
         return [_target(entry, catalog.parent / entry.file if entry.file else None) for entry in entries]
-    matcher = Matcher(entries, lambda file: os.path.realpath(catalog.parent / file))
+    matcher = Matcher(
+        entries, lambda file: os.path.realpath(catalog.parent / file), map(os.path.realpath, files)
+    )
     # A link keeps its own name, which is the one that the user knows.
     rows = (matcher.of_file(os.path.realpath(file)) or matcher.of_file(str(file)) for file in files)
     return [

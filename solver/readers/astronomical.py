@@ -145,9 +145,11 @@ def _cells(cells: Any) -> Any:
 def _exposure(keywords: Mapping[str, Any]) -> dict[str, float]:
     """Kepler and TESS sum frames back to back, so a point spans a whole cadence."""
     cadence = keywords.get("TIMEDEL")
-    return (
-        {"exposure_seconds": cadence * 86400} if isinstance(cadence, float) and "TELESCOP" in keywords else {}
-    )
+    if not isinstance(cadence, float) or "TELESCOP" not in keywords:
+        return {}
+    # The standard's default is seconds; Kepler and TESS state days, or give themselves away by BJDREFI.
+    is_in_days = str(keywords.get("TIMEUNIT", "d" if "BJDREFI" in keywords else "s")).lower().startswith("d")
+    return {"exposure_seconds": cadence * (86400 if is_in_days else 1)}
 
 
 class _Guard:

@@ -49,25 +49,31 @@ _TIMES = (
         "HJD",
         None,
     ),
-    (r"(time|obs|mid)?(mjd|modifiedjulianda(te|y))(utc|obs|mid|time)?|midpoint(mjd)?tai", 3, "MJD", MJD),
+    (
+        r"(time|obs|mid)?(mjd|modifiedjulianda(te|y))(utc|obs|mid|time)?|midpoint(mjd)?tai|expmidptmjd",
+        3,
+        "MJD",
+        MJD,
+    ),
     (r"(time|obs|mid|r)?(jd|julianda(te|y))(utc|ut|tcb|geo|obs|mid|time)?", 3, "JD", None),
     (r"(obs|observation|transit|mid|bary)?times?(obs|days?|d|stamp)?|t|tmid|epoch|days?", 4, "", None),
     (r"(ut|utc|obs|iso)?date(time|obs|ut|utc)?|utc?|isot?", 5, "", None),
 )
 _VALUES = (
     (r"sapflux", 0, "flux"),
+    (r"magpsfcorr|magcal(magdep)?", 0, "mag"),
     (
-        r"(transit|psf|ap|aper|cal|diff|delta|d|rel|inst|average|avg|auto)?mag(nitude)?s?(psf|ap|aper|auto|\d)?|mpro",
+        r"(transit|psf|ap|aper|cal|diff|delta|d|rel|inst|average|avg|auto)?mag(nitude)?s?(psf|ap|aper|auto(corr)?|\d)?|mpro(ep)?",
         1,
         "mag",
     ),
-    (r"m", 2, "mag"),
+    (r"m|vc|(im|ep|tf|aim|aep|atf)\d+", 2, "mag"),  # with Muniwin's V−C, and HAT's apertures
     (
         r"(transit|psf|ap|aper|rel(ative)?|norm(ali[sz]ed)?|raw)?flux(es)?(psf|ap|aper|norm|t1|mjy|\d)?|[um]?jy",
         3,
         "flux",
     ),
-    (r"(pdcsap|kspsap|det|corr?|pca|tam)flux\d?|fcor|counts?|rate|intensity|f", 4, "flux"),
+    (r"(pdcsap|kspsap|det|corr?|pca|tam)flux\d?|fcor|forcediffimflux|counts?|rate|intensity|f", 4, "flux"),
     (r"values?|phot(ometry)?|brightness|signal|data", 5, ""),
 )
 _OTHERS: tuple[tuple[str, Role, int, str], ...] = (
@@ -101,7 +107,7 @@ UCDS = (
 )
 FLUX_UNITS = re.compile(r"(?i)jy|e-|electron|count|adu|\bct\b|s-1|/ ?s\b|erg|flux")
 DAYS_IN = {"s": 1 / 86400, "sec": 1 / 86400, "seconds": 1 / 86400, "min": 1 / 1440, "minutes": 1 / 1440}
-DAYS_IN |= dict.fromkeys(("h", "hr", "hours"), 1 / 24)
+DAYS_IN |= dict.fromkeys(("h", "hr", "hours"), 1 / 24) | dict.fromkeys(("yr", "year", "years"), 365.25)
 
 # For each kind of quality column: the words, and the numbers, that mark a bad point.
 _BAD = r"true|t|yes|y|b|bad"
@@ -173,7 +179,8 @@ def meaning_of(name: str) -> Meaning | None:
 
 def _plain_meaning(word: str) -> Meaning | None:
     for pattern, rank, system, offset in _TIMES:
-        if re.fullmatch(pattern, word):
+        # A number may tell one band's times from another's.
+        if re.fullmatch(pattern, word) or (system and re.fullmatch(pattern, word.rstrip("0123456789"))):
             return Meaning("time", rank, system, offset=offset)
     if re.fullmatch(rf"{_ERROR}|e|dy|yerr", word):
         return Meaning("error")

@@ -1,5 +1,6 @@
 """From a table of any format to a Lightcurve, with a report of each choice."""
 
+import re
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ from solver.exceptions import InputError
 from solver.lightcurve import DEFAULT_BAND, Lightcurve
 from solver.options import Options
 from solver.readers import barycentre
-from solver.readers.conventions import MJD
+from solver.readers.conventions import MJD, unit_in
 from solver.readers.quality import marked_bad, upper_limits
 from solver.readers.series import Roles, Series
 from solver.readers.stars import position, rows_of_star
@@ -37,7 +38,9 @@ def interpret(table: Table, options: Options, time_offset: float | None) -> Ligh
 
     measurements = Measurements(
         time=_joined(rows, [table.numbers(series.time) * scale.days_a_unit for series in every_series]),
-        value=_joined(rows, [table.numbers(series.value) for series in every_series]),
+        value=_joined(
+            rows, [table.numbers(series.value) * _magnitudes_in(series.value) for series in every_series]
+        ),
         error=_joined(rows, [_errors(table, series) for series in every_series]),
         band=_joined(rows, [_bands(table, series, band_column) for series in every_series]),
     )
@@ -78,7 +81,14 @@ def _joined(rows: Mask, arrays: list[NDArray[Scalar]]) -> NDArray[Scalar]:
 
 
 def _errors(table: Table, series: Series) -> Floats:
-    return np.full(len(table), np.nan) if series.error is None else table.numbers(series.error)
+    if series.error is None:
+        return np.full(len(table), np.nan)
+    has_unit = series.error.unit or unit_in(series.error.name)
+    return table.numbers(series.error) * _magnitudes_in(series.error if has_unit else series.value)
+
+
+def _magnitudes_in(column: Column) -> float:
+    return 1e-3 if re.search(r"(?i)\bm(illi)?mag", f"{column.unit} {unit_in(column.name)}") else 1.0
 
 
 def _bands(table: Table, series: Series, column: Column | None) -> NDArray[np.str_]:

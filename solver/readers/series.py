@@ -22,6 +22,9 @@ from solver.readers.table import Column, Table
 from solver.readers.times import rank_of_time
 from solver.solution import Photometry
 
+# Among many named columns, some other pair would look like a value and its error.
+_MOST_TO_GUESS_AMONG = 6
+
 
 @dataclass(frozen=True)
 class Series:
@@ -69,6 +72,8 @@ class Roles:
             if "value" in self.given and len(found) == 1 and not self.meaning(values[0]).band:
                 return found
             return [replace(s, band=band_as_spelt(s.value.name, self.meaning(s.value).band)) for s in found]
+        if sum(bool(column.name) for column in self.table.columns) > _MOST_TO_GUESS_AMONG:
+            raise guessing.ambiguous(self.table, "No column has the name of a magnitude or a flux")
         time = self._time(None)
         candidates = [c for c in self.table.columns if c in self._unclaimed() or c in self.named("error")]
         value, error = guessing.guess_value_and_error(self.table, candidates, time)
@@ -119,6 +124,9 @@ class Roles:
         alike = [
             c for c in ranked if self.meaning(c).band and self.meaning(c).kind == self.meaning(ranked[0]).kind
         ]
+        if any(squash(c.name) == "cmag" for c in self.table.columns):
+            # Beside a comparison star's Cmag, Kmag is the check star's.
+            alike = [c for c in alike if squash(c.name) != "kmag"] or alike
         bands = {band_as_spelt(c.name, self.meaning(c).band): c for c in reversed(alike)}
         return sorted(bands.values(), key=lambda column: column.place)
 
@@ -137,11 +145,16 @@ class Roles:
         if len(times) == 1:
             return times[0]
         # The best kind of time is no use in a column that is mostly empty.
+        rows = (
+            np.isfinite(self.table.lenient_numbers(value)) if value else np.ones(len(self.table), dtype=bool)
+        )
         filled = {
-            c: np.isfinite(self.table.lenient_numbers(c)).sum() if c.is_number else (c.cells != "").sum()
+            c: ((c.text() != "") if c.is_date else np.isfinite(self.table.lenient_numbers(c)))[rows].sum()
             for c in times
         }
         full = [c for c in times if filled[c] >= 0.9 * max(filled.values())]
+        # Of equals, a band's own time is the nearest before it.
+        full.sort(key=lambda c: (value.place - c.place) % len(self.table.columns) if value and band else 0)
         return min(full, key=lambda c: (len(set(c.sample)) == 1, rank_of_time(self.table, c)))
 
     def _error(self, value: Column) -> Column | None:

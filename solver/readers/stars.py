@@ -88,7 +88,10 @@ def _id_column(roles: Roles) -> Column | None:
     for column in roles.named("star"):
         # A column that is merely called id or name may label the rows or the images instead.
         is_sure = "star" in roles.given or roles.meaning(column).rank == 0
-        if column.sample and (is_sure or 5 * len(np.unique(column.cells)) <= len(column.cells)):
+        distinct = len(np.unique(column.cells))
+        if distinct == len(column.cells) > _MOST_SHOWN and "star" not in roles.given and roles.named("ra"):
+            continue  # As in NEOWISE, each detection has an id; the positions will tell.
+        if column.sample and (is_sure or 5 * distinct <= len(column.cells)):
             return column
     return None
 

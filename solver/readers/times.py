@@ -98,6 +98,8 @@ def _stated(table: Table, column: Column) -> TimeScale:
     )
     place = (keywords.get("timeref") or keywords.get("trefpos") or keywords.get("refposition") or "").lower()
     placed = next((system for word, system in _PLACES.items() if place.startswith(word)), "")
+    said = f"{column.name} {unit} {keywords.get(squash(column.name), '')}".lower()
+    placed = "HJD" if re.search(r"\bhel", said) else "BJD" if "bary" in said else placed
     # A header that says where the times were taken outranks a name such as JD, which says only their form.
     system = meaning.kind if meaning.kind in ("BJD", "HJD") else placed or meaning.kind
     if not system and archive:

@@ -31,7 +31,7 @@ def test_post_a_file_and_poll(api):
     assert (job["options"], job["attempts"]) == ({"period": EXAMPLE_PERIOD, "seed": 3}, 1)
     assert list(job) == [
         *("id", "name", "status", "batch_id", "created_at", "started_at", "finished_at"),
-        *("attempts", "options", "error", "solution"),
+        *("attempts", "options", "error", "solution", "refit_of", "review"),
     ]
 
 
@@ -114,7 +114,8 @@ def test_the_model_is_the_librarys(api):
 
 
 def test_the_examples_in_the_openapi_document_work(api):
-    assert "openapi.json" in api.get("/docs").text
+    assert "page/docs.js" in api.get("/docs").text
+    assert "openapi.json" in api.get("/page/docs.js").text
     document = api.get("/openapi.json").json()
 
     def example(path):

@@ -60,7 +60,8 @@ def test_one_bad_row_stops_no_other_and_processes_change_nothing(compiled, tmp_p
         ]
         assert "Solved 3 of 6" in run.stderr
         solutions += [repeatable_part(each["solution"]) for each in outcomes if each["solution"]]
-    assert solutions == [solutions[0]] * 4
+    assert solutions[:3] == solutions[3:]
+    assert solutions[0] == solutions[2]
 
 
 @pytest.mark.parametrize("copies", [1, 2])

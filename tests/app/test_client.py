@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 
 from app.client import Client, ServiceError
 from solver.example import EXAMPLE_FILE, EXAMPLE_PERIOD
+from tests.support.files import zipped
 from tests.support.processes import CHECKOUT, EBAS, Process, Service, run_ebas
 from tests.support.servers import free_port
 from tests.support.waiting import eventually
@@ -66,3 +68,9 @@ def test_an_interrupted_submit_resumes_and_duplicates_nothing(api, tmp_path):
         first.popen.kill()
     result = run_ebas(*arguments)
     assert (result.returncode, len(result.stdout.splitlines()), len(sent())) == (0, 40, 40)
+
+
+def test_submit_takes_a_zip_of_one_lightcurve_as_solve_does(api, tmp_path):
+    (tmp_path / "zipped.zip").write_bytes(zipped({"inner.dat": EXAMPLE_FILE.read_bytes()}))
+    result = run_ebas("submit", tmp_path / "zipped.zip", "--period", EXAMPLE_PERIOD, "--url", api.url)
+    assert (result.returncode, json.loads(result.stdout)["name"]) == (0, "zipped")

@@ -52,3 +52,9 @@ def test_a_bad_row_says_which_and_why(catalog, row, cause):
 def test_an_unusable_catalogue_is_refused(catalog, lines):
     with pytest.raises(CommandError, match="catalogue"):
         find_targets([], catalog(*lines))
+
+
+def test_a_row_that_has_its_own_file_serves_no_namesake(catalog, tmp_path):
+    index = catalog("name,file,Period (d)", "one,s1/lc.dat,3", "a,,4")
+    targets = find_targets([tmp_path / name for name in ("s1/lc.dat", "s2/lc.dat", "a.dat.gz")], index)
+    assert [(target.name, target.period) for target in targets] == [("one", 3), ("lc", None), ("a", 4)]

@@ -152,3 +152,33 @@ def test_columns_can_be_named_and_a_slip_is_answered():
 def test_ragged_arrays_are_refused():
     with pytest.raises(InputError, match="time has 2 values but mag has 1"):
         Lightcurve.from_arrays([1, 2], mag=[1], error=[1, 1])
+
+
+@pytest.mark.parametrize("time", ["JD (heliocentric)", "JD(Hel.)", "JD (barycentric)"])
+def test_a_word_in_brackets_says_that_times_are_corrected(time):
+    assert_is_the_curve(read(text(f"{time},mag,err,ra,dec", "{},{},{},10.1,5")))
+
+
+@pytest.mark.parametrize("header", ["HJD,Bmag,HJD,Vmag", "HJD1,Bmag,HJD2,Vmag"])
+def test_bands_side_by_side_keep_their_own_times(header):
+    lightcurve = read(text(header, "{0},{1},{2},{1}", TIME, MAG, TIME + 0.003))
+    np.testing.assert_array_equal(lightcurve.time[lightcurve.band == "V"], TIME + 0.003)
+
+
+def test_a_check_star_is_no_band():
+    assert read(text("HJD,Vmag,Cmag,Kmag", "{0},{1},{1},{1}")).input.bands == {"V": 60}
+
+
+def test_millimagnitudes_are_converted():
+    content = text("HJD,dmag (mmag),err", "{},{},{}", TIME, 1000 * (MAG - 17), 1000 * ERROR)
+    assert_is_the_curve(read(content), value=MAG - 17)
+
+
+def test_a_value_is_not_guessed_among_many_named_columns():
+    with pytest.raises(InputError, match="No column has the name"):
+        read(text("jd,aa,bb,cc,dd,ff,gg", "{0},{1},{2},1,2,3,4"))
+
+
+def test_an_id_for_each_detection_makes_no_stars():
+    content = text("mjd,w1mpro,w1sigmpro,ra,dec,source_id", "{},{},{},10,20,s{}", TIME, MAG, ERROR, range(60))
+    assert len(read(content)) == 60
