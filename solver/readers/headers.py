@@ -63,7 +63,8 @@ def names_differ(line: str, delimiter: str, header: Header) -> bool:
 def keywords_in(preamble: Sequence[str]) -> dict[str, str]:
     """From lines such as `RA = 12.3`, and from a line of names above a line of their values."""
     keywords: dict[str, str] = {}
-    lines = [line[:_LONGEST].strip(_MARKS + '"') for line in preamble]
+    whole = (line[:_LONGEST].strip(_MARKS + '"') for line in preamble)
+    lines = [part for line in whole for part in re.split(r", +(?=\w+: )", line)]
     for line, below in zip(lines, [*lines[1:], ""], strict=False):
         names, values = line.split(), below.split()
         if match := _KEYWORD.fullmatch(line):

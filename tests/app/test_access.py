@@ -45,7 +45,7 @@ def test_a_key_sees_only_its_own_and_is_never_logged(holders):
     for method, path in routes(bob):
         if "{id}" in path:
             address = path.format(id=batch["id"] if "batches" in path else job["id"], format="png")
-            body = {"decision": "accepted"} if "review" in path else {}
+            body = {"decision": "accept"} if "review" in path else {}
             assert bob.request(method, address, json=body).status_code == 404, path
     for path in (
         "/v1/jobs",

@@ -159,6 +159,10 @@ def test_a_word_in_brackets_says_that_times_are_corrected(time):
     assert_is_the_curve(read(text(f"{time},mag,err,ra,dec", "{},{},{},10.1,5")))
 
 
+def test_a_keyword_says_so_too():
+    assert_is_the_curve(read(text("JD V-C s1\nAperture: 1, JD: heliocentric", "{} {} {}"), ra=10.1, dec=5))
+
+
 @pytest.mark.parametrize("header", ["HJD,Bmag,HJD,Vmag", "HJD1,Bmag,HJD2,Vmag"])
 def test_bands_side_by_side_keep_their_own_times(header):
     lightcurve = read(text(header, "{0},{1},{2},{1}", TIME, MAG, TIME + 0.003))
