@@ -3,19 +3,18 @@
 from solver.exceptions import InputError
 from solver.lightcurve import Lightcurve
 from solver.options import Options
-from solver.readers.conventions import COMMON_OFFSETS
+from solver.readers.conventions import COMMON_OFFSETS, FULL_JULIAN_DATE
 
-_FULL_JULIAN_DATE = 2.3e6
 _NEARBY_DAYS = 100.0
 
 
 def on_times_of(lightcurve: Lightcurve, options: Options) -> Options:
     """The options with every t0 counted as the lightcurve's times are."""
-    if lightcurve.time[-1] > _FULL_JULIAN_DATE:
+    if lightcurve.time[-1] > FULL_JULIAN_DATE:
         return options
 
     def moved(t0: float, *, exactly: bool) -> float:
-        return t0 - _offset(lightcurve, t0, exactly) if t0 > _FULL_JULIAN_DATE else t0
+        return t0 - _offset(lightcurve, t0, exactly) if t0 > FULL_JULIAN_DATE else t0
 
     changes: dict[str, object] = {} if options.t0 is None else {"t0": moved(options.t0, exactly=False)}
     for name, values in (("start", options.start), ("fixed", options.fixed)):

@@ -16,6 +16,7 @@ from solver.arrays import Floats, Mask
 Role = Literal["time", "value", "error", "band", "star", "quality", "limit", "ra", "dec", "exposure"]
 
 MJD, BKJD, GAIA, BTJD = 2400000.5, 2454833.0, 2455197.5, 2457000.0
+FULL_JULIAN_DATE = 2.3e6  # a time above this has had nothing taken off
 COMMON_OFFSETS = (2400000.0, MJD, 2440000.0, 2450000.0, BKJD, 2455000.0, GAIA, BTJD, 2460000.0)
 
 _BAND = r"bp|rp|w[1-4]|ks|ic|rc|[ubvrigzyjhk]"

@@ -11,6 +11,7 @@ from solver.readers.conventions import (
     AAVSO_METHODS,
     ARCHIVES,
     DAYS_IN,
+    FULL_JULIAN_DATE,
     MJD,
     Meaning,
     meaning_of,
@@ -29,7 +30,6 @@ _PLACES = {
     "topocent": "JD",
     "local": "JD",
 }
-_FULL_JULIAN_DATE = 2.3e6
 _LATEST = 5e6
 
 
@@ -56,7 +56,7 @@ def scale_of(table: Table, column: Column, times: Floats) -> TimeScale:
             f"The times in column {column.label} are near {middle:.3g}, too large to be days. "
             "Give Julian dates, or choose another time with `columns`.",
         )
-    if middle > _FULL_JULIAN_DATE:
+    if middle > FULL_JULIAN_DATE:
         if len(real) >= 20 and (real == np.rint(real)).all() and (np.diff(np.sort(real)) == 0).any():
             raise InputError(
                 "coarse_times",
