@@ -155,8 +155,8 @@ def excess(fitter: Fitter, trial: Trial, other: Trial) -> float:
 def plain_excess(fitter: Fitter, trial: Trial, other: Trial) -> float:
     """In scaled χ². Each may have rejected other points, so all count, but only up to the limit."""
     noise = max(min(robust_sigma(trial.residuals), robust_sigma(other.residuals)), 1e-3)
-    cap = ((fitter.options.clip_sigma or math.inf) * noise) ** 2
-    own, others = (float(np.minimum(each.residuals**2, cap).sum()) for each in (trial, other))
+    cap = (fitter.options.clip_sigma or math.inf) * noise
+    own, others = (float((np.minimum(np.abs(each.residuals), cap) ** 2).sum()) for each in (trial, other))
     variance = (
         max(min(own, others) / trial.everything.dof, 1e-6) * (trial if own < others else other).inflation ** 2
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.fitting.curve import CLOSE
 from solver.optimise.least_squares import Fit
+from solver.options.honouring import ephemeris_only
 from solver.parameters import ROCHE_LIMIT
 from solver.search.fitter import Fitter, Trial
 from solver.search.nature import SHARP_ECLIPSES, doubt_of_nature
@@ -72,7 +73,7 @@ def _unsmeared(fitter: Fitter, fitted: Fitted) -> Fitted:
     period, rate = fitted.choice.contest.replaced, 0.0
     if period is None:
         period, rate = trial.period, fitted.corrections.rate
-    limits = fitter.model.narrowed_limits(fitter.options).get("period", (0.0, np.inf))
+    limits = fitter.model.narrowed_limits(ephemeris_only(fitter.options)).get("period", (0.0, np.inf))
     sharper = sharper_ephemeris(
         corrections.applied_to(fitter.points), Ephemeris(0.0, period, rate), limits, fitter.session.checkpoint
     )
