@@ -7,7 +7,11 @@ The names in `__all__` are the public library. Submodules are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from solver.version import VERSION
+from ebas.shadowing import check_solver_is_ours
+
+check_solver_is_ours()
+
+from solver.version import VERSION  # noqa: E402
 
 if TYPE_CHECKING:
     from ebas.client import Client, ServiceError

@@ -16,7 +16,7 @@ import httpx
 
 from ebas.answers import ServiceError, follow, is_web_page, json_in, refusal_in
 from ebas.extensions import format_of
-from ebas.jobs import UNFINISHED, Batch, Job
+from ebas.jobs import Batch, Job
 from solver.options import Options
 
 __all__ = ["Client", "ServiceError"]
@@ -83,9 +83,7 @@ class Client:
 
     def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
         """The job once it has ended, or as it is after `timeout` seconds."""
-        return Job.model_validate(
-            self._poll(f"/v1/jobs/{job_id}", timeout, lambda job: job["status"] not in UNFINISHED)
-        )
+        return Job.model_validate(self._poll(f"/v1/jobs/{job_id}", timeout, _has_ended))
 
     def wait_batch(self, batch_id: str, *, timeout: float | None = None) -> Batch:
         """The batch once every job has ended, or as it is after `timeout` seconds."""
@@ -169,6 +167,11 @@ class Client:
                 break
             time.sleep(pause)
         raise failure
+
+
+def _has_ended(job: Any) -> bool:
+    """A status that a later release adds may be of either kind."""
+    return job["status"] in ("succeeded", "failed", "cancelled") or job["finished_at"] is not None
 
 
 def _as_json(options: AnyOptions) -> str | None:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from solver.solution import Configuration, ModelName, Solution
+from solver.solution import Configuration, ModelName, Open, Solution
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Decision = Literal["accept", "reject"]
@@ -22,7 +22,7 @@ class JobError(BaseModel):
 class Review(BaseModel):
     """A person's judgement of a solution. It stands beside the verdict, and never changes it."""
 
-    decision: Decision | None
+    decision: Open[Decision] | None
     note: str
     reviewed_at: datetime
 
@@ -32,7 +32,7 @@ class Job(BaseModel):
 
     id: str
     name: str
-    status: Status
+    status: Open[Status]
     batch_id: str | None
     created_at: datetime
     started_at: datetime | None = Field(description="Of the latest attempt.")
@@ -67,7 +67,7 @@ class Batch(BaseModel):
     total: int
     counts: Counts
     finished: bool = Field(description="Whether every job has ended.")
-    models: dict[ModelName, int] = Field(default_factory=dict, description="Its solutions, by model.")
-    configurations: dict[Configuration, int] = Field(
+    models: dict[Open[ModelName], int] = Field(default_factory=dict, description="Its solutions, by model.")
+    configurations: dict[Open[Configuration], int] = Field(
         default_factory=dict, description="Its solutions, by configuration."
     )

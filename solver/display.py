@@ -15,6 +15,7 @@ METHODS = {
     "kepler": "the distance and Kepler’s law",
     "contact_relation": "a published relation for contact binaries",
 }
+_MODELS = {"ebop": "EBOP", "roche": "Roche"}
 _UNITS = {"solMass": "M☉", "solRad": "R☉"}
 _MOST_MINIMA = 12
 _COLOURS = {"good": "#1a7f37", "inspect": "#a35200", "rejected": "#c62828"}
@@ -53,7 +54,8 @@ def _physical(solution: Solution) -> Listing | None:
             size, unit = (1e9, "Gyr") if each.value >= 1e9 else (1e6, "Myr")
             each = Quantity(value=each.value / size, error=each.error and each.error / size)
         rows.append((name, f"{format_quantity(each)} {unit}".rstrip()))
-    remarks = [f"From {METHODS[solution.physical.method]}.", *solution.physical.notes]
+    method = solution.physical.method
+    remarks = [f"From {METHODS.get(method, method)}.", *solution.physical.notes]
     return Listing(("Physical", ""), rows, remarks)
 
 
@@ -104,16 +106,17 @@ def solution_html(solution: Solution) -> str:
         *map(_listing, listings(solution)),
     ]
     summary = (
-        f"{'EBOP' if solution.model == 'ebop' else 'Roche'}, {solution.configuration} · "
+        f"{_MODELS.get(solution.model, solution.model)}, {solution.configuration} · "
         f"{fit.n_points} points · χ² {fit.chi2:.1f} for {fit.dof} degrees of freedom · rms {fit.rms:.3g} · "
         f"alarm {fit.alarm:.2f}"
     )
     remarks = [*([("Fixed", ", ".join(fixed))] if fixed else []), *_remarks(solution)]
-    badge = f"background:{_COLOURS[solution.verdict]};color:white;border-radius:4px;padding:2px 8px"
+    colour = _COLOURS.get(solution.verdict, _COLOURS["inspect"])
+    badge = f"background:{colour};color:white;border-radius:4px;padding:2px 8px"
     # The classes keep MathJax from reading users' text between dollar signs as a formula.
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'
-        f'<p><b style="{badge}">{solution.verdict}</b> {summary}</p>'
+        f'<p><b style="{badge}">{escape(solution.verdict)}</b> {escape(summary)}</p>'
         '<div style="display:flex;flex-wrap:wrap;gap:8px 24px;align-items:flex-start;overflow-x:auto">'
         f"{''.join(tables)}</div>"
         + "".join(f'<p style="margin:6px 0"><b>{escape(a)}:</b> {escape(b)}</p>' for a, b in remarks)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from solver.assess.report import Assignment, report
+from solver.assess.reproducibility import provenance_of
 from solver.assess.spectroscopy import with_spectroscopy
 from solver.assess.velocity_flags import velocity_findings
 from solver.compiled.events import working_time
@@ -19,7 +20,7 @@ from solver.fitting.points import points_of
 from solver.fitting.problem import Problem
 from solver.models.ebop.model import Ebop
 from solver.optimise.least_squares import Session
-from solver.options import Options
+from solver.options import Options, as_options
 from solver.physical.minima import time_minima
 from solver.search.fitter import NOT_FINITE, Fitter
 from solver.search.joint import JointSearch
@@ -42,9 +43,10 @@ def solve(
     Raises InputError if the request cannot be used, and FitError if no fit can be made.
     """
     began = working_time()
-    options = options if isinstance(options, Options) else Options.model_validate(dict(options or {}))
+    options = as_options(options)
     if not isinstance(lightcurve, Lightcurve):
         lightcurve, options = read(lightcurve, options)
+    provenance = provenance_of(lightcurve, options)
     lightcurve, options = checked_request(lightcurve, options)
     scales = None
     if options.asks_for_masses():
@@ -65,7 +67,7 @@ def solve(
                 solution = _with_minima(lightcurve, solution, options, checkpoint or (lambda: None))
     except (OverflowError, np.linalg.LinAlgError) as error:
         raise FitError("no_fit", NOT_FINITE) from error
-    return solution.model_copy(update={"cpu_seconds": working_time() - began})
+    return solution.model_copy(update={"cpu_seconds": working_time() - began, "provenance": provenance})
 
 
 def _solve_alone(lightcurve: Lightcurve, fitter: Fitter, fitted: Fitted) -> tuple[Solution, Estimates]:

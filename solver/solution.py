@@ -4,9 +4,12 @@ Stored solutions are read back through these classes, so a new field needs a def
 """
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidatorFunctionWrapHandler, WrapValidator
+
+from solver.exceptions import InputError
+from solver.parameters import PARAMETERS
 
 Verdict = Literal["good", "inspect", "rejected"]
 ModelName = Literal["ebop", "roche"]
@@ -19,6 +22,16 @@ Interval = Annotated[
     tuple[float, float] | None,
     Field(exclude_if=lambda bounds: bounds is None, description="Equal-tailed; only with posterior errors."),
 ]
+
+Words = TypeVar("Words")
+
+
+def _any_word(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    return value if isinstance(value, str) else validate(value)
+
+
+# A list of words to which a later release may add. Its answers must still parse, so any text is taken.
+Open = Annotated[Words, WrapValidator(_any_word)]
 
 
 class _Part(BaseModel):
@@ -134,7 +147,7 @@ class Wander(_Part):
 class Term(_Part):
     """Something besides the binary that the data asked for. Its parts add to the model's magnitudes."""
 
-    name: TermName
+    name: Open[TermName]
     band: str | None = Field(description="Null for a change of period, which all bands share.")
     delta_chi2: float = Field(description="What it gains, scaled to a reduced χ² of 1.")
     size: float = Field(
@@ -160,8 +173,8 @@ class OtherPeriod(_Part):
 class OtherModel(_Part):
     """A model that was tried, and lost. One that fits a little better may lose for being less simple."""
 
-    model: ModelName
-    configuration: Configuration
+    model: Open[ModelName]
+    configuration: Open[Configuration]
     delta_chi2: float = Field(description="Its χ² less the solution's, scaled to a reduced χ² of 1.")
 
 
@@ -183,7 +196,7 @@ class VelocityInput(_Part):
     rows: int
     dropped: dict[str, int] = Field(default_factory=dict, description="Those left out, by reason.")
     unit: str = Field(description="That of the file; a solution's is km/s.")
-    errors: ErrorKind
+    errors: Open[ErrorKind]
     time_system: str
     notes: list[str] = Field(default_factory=list)
 
@@ -196,7 +209,7 @@ class InputReport(_Part):
     dropped: dict[str, int] = Field(default_factory=dict, description="Those left out, by reason.")
     columns: dict[str, str] = Field(default_factory=dict, description="By name, or by place from 1.")
     origin: str | None = Field(default=None, description="What tells cameras, fields or observers apart.")
-    photometry: Photometry = "mag"
+    photometry: Open[Photometry] = "mag"
     errors_estimated: bool = Field(default=False, description="The errors of a band are from its scatter.")
     bands: dict[str, int] = Field(default_factory=dict, description="The usable points of each.")
     bands_used: list[str] = Field(default_factory=list)
@@ -247,7 +260,7 @@ class VelocitySet(_Part):
     """The fit to one set of radial velocities, in km/s."""
 
     name: str
-    star: Literal["primary", "secondary"]
+    star: Open[Literal["primary", "secondary"]]
     instrument: str = Field(description="Sets of one instrument share its offset.")
     offset: Quantity = Field(description="Added to `gamma`.")
     scatter: float = Field(
@@ -268,7 +281,7 @@ class VelocityFit(_Part):
 class Physical(_Part):
     """The stars in solar units, K and years. What cannot be known is left out."""
 
-    method: Literal["velocities", "isochrones", "main_sequence", "kepler", "contact_relation"]
+    method: Open[Literal["velocities", "isochrones", "main_sequence", "kepler", "contact_relation"]]
     mass_p: Known = None
     mass_s: Known = None
     radius_p: Known = None
@@ -287,19 +300,27 @@ class Minimum(_Part):
     """The time of one eclipse, or of a season's, in days as the lightcurve counts them."""
 
     cycle: int = Field(description="Orbits since t0.")
-    eclipse: Literal["primary", "secondary"]
+    eclipse: Open[Literal["primary", "secondary"]]
     time: float
     error: float
     o_minus_c: float = Field(description="The time, less that which t0 and a steady period give.")
 
 
+class Provenance(_Part):
+    """What is needed to make the solution again."""
+
+    options: dict[str, Any] = Field(description="With the defaults filled in.")
+    input_sha256: str = Field(description="Of the bytes that were read; or, with no file, of the points.")
+    versions: dict[str, str] = Field(description="Of `ebas`, `numpy` and `numba`.")
+
+
 class Solution(_Part):
     """The elements of one binary, their errors, and how far to trust them."""
 
-    verdict: Verdict
+    verdict: Open[Verdict]
     flags: list[Flag]
-    model: ModelName = "ebop"
-    configuration: Configuration = "detached"
+    model: Open[ModelName] = "ebop"
+    configuration: Open[Configuration] = "detached"
     parameters: dict[str, Parameter]
     derived: dict[str, Quantity]
     fit: FitQuality
@@ -320,12 +341,25 @@ class Solution(_Part):
     )
     cpu_seconds: float
     solver_version: str
+    provenance: Provenance | None = Field(default=None, description="Null in a solution of version 0.1.0.")
 
     def _repr_html_(self) -> str:
         """What Jupyter shows."""
         from solver.display import solution_html
 
         return solution_html(self)
+
+
+def check_reproducible(solution: Solution) -> None:
+    """Raise InputError if its curve needs something that only a later release has, and so would be wrong."""
+    unknown = {solution.model} - set(get_args(ModelName)) | solution.parameters.keys() - PARAMETERS.keys()
+    unknown |= {term.name for term in solution.terms} - set(get_args(TermName))
+    if unknown:
+        raise InputError(
+            "wrong_model",
+            f"The solution has {', '.join(sorted(unknown))[:200]}, which this version of EBAS does not know. "
+            "Upgrade EBAS, or ask the service for the figure or the file.",
+        )
 
 
 def physical_quantities(solution: Solution) -> dict[str, Quantity]:

@@ -63,8 +63,8 @@ FIELDS = (
 _NAMES = {field.name for field in FIELDS}
 
 
-def flatten(solution: Solution) -> dict[str, Any]:
-    """A value, or None, for each of FIELDS."""
+def flatten(solution: Solution, *, may_be_newer: bool = False) -> dict[str, Any]:
+    """A value, or None, for each of FIELDS. One that `may_be_newer` may have quantities with no column."""
     values: dict[str, Any] = dict(solution.input) | dict(solution.fit) | dict(solution)
     values["flags"] = " ".join(dict.fromkeys(flag.code for flag in solution.flags))
     values["terms"] = " ".join(dict.fromkeys(term.name for term in solution.terms))
@@ -72,7 +72,7 @@ def flatten(solution: Solution) -> dict[str, Any]:
     values["physical_method"] = solution.physical.method if solution.physical else ""
     physical = physical_quantities(solution)
     for name, quantity in (solution.parameters | solution.derived | physical).items():
-        if name not in _NAMES:
+        if name not in _NAMES and not may_be_newer:
             raise LookupError(f"{name} has no column to be stored in; add it to FIELDS, with a migration.")
         values |= {name: quantity.value, f"{name}_error": quantity.error}
     if solution.input.time_system == PHASE and not solution.input.folded_period:

@@ -27,6 +27,8 @@ def encode(lightcurve: Lightcurve) -> bytes:
         labels["crowding"] = lightcurve.crowding
     if (velocities := lightcurve.velocities) is not None:
         labels["velocities"] = np.stack([velocities.time, velocities.value, velocities.error, velocities.set])
+    if lightcurve.sha256 is not None:
+        labels["sha256"] = np.frombuffer(bytes.fromhex(lightcurve.sha256), dtype=np.uint8)
     return _as_npz(
         version=np.array(_VERSION),
         points=np.stack([lightcurve.time, lightcurve.value, lightcurve.error]),
@@ -64,4 +66,5 @@ def decode(stored: bytes) -> Lightcurve:
         if (rows := archive.get("velocities")) is not None:
             velocities = Velocities(rows[0], rows[1], rows[2], rows[3].astype(np.int64))
         report = InputReport.model_validate_json(archive["input"].tobytes())
-    return Lightcurve(time, value, error, band, report, origin, crowding, velocities)
+        sha256 = archive["sha256"].tobytes().hex() if "sha256" in archive else None
+    return Lightcurve(time, value, error, band, report, origin, crowding, velocities, sha256)

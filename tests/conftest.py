@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from worker.processes import use_one_thread
+import worker  # noqa: F401  It limits BLAS to one thread, before NumPy is imported.
 
-use_one_thread()
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.servers import Postgres, Redis  # noqa: E402

@@ -2,13 +2,15 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 from sqlalchemy import Engine
 
 from solver.data.lightcurve import Lightcurve
-from solver.data.readers import Reading, read, read_files
+from solver.data.readers import Reading, read_files, sha256_of
+from solver.data.readers.budget import bounded_read
 from solver.data.readers.limits import Limits
 from solver.options import Options
 from store import jobs, lightcurves
@@ -28,8 +30,15 @@ def load(
     options = Options.model_validate(given)
     stored = unread or jobs.points_or_upload(engine, job_id)
     if isinstance(stored, Upload):
-        return JobData(*read_upload(stored, options, limits), is_stored=False)
-    return None if stored is None else JobData(lightcurves.decode(stored), options, is_stored=True)
+        with bounded_read(limits, len(stored.content), exits_if_stuck=True):
+            return JobData(*read_upload(stored, options, limits), is_stored=False)
+    if stored is None:
+        return None
+    lightcurve = lightcurves.decode(stored)
+    # Points that 0.1.0 stored lack the digest of their file.
+    if lightcurve.sha256 is None and (upload := jobs.upload(engine, job_id)):
+        lightcurve = replace(lightcurve, sha256=sha256_of(content for _, content in _files_in(upload)))
+    return JobData(lightcurve, options, is_stored=True)
 
 
 def as_upload(files: list[tuple[str, bytes]]) -> Upload:
@@ -44,8 +53,11 @@ def as_upload(files: list[tuple[str, bytes]]) -> Upload:
 
 
 def read_upload(upload: Upload, options: Options, limits: Limits) -> Reading:
+    return read_files(_files_in(upload), options, limits)
+
+
+def _files_in(upload: Upload) -> list[tuple[str, bytes]]:
     if upload.source != "files":
-        return read(upload.content, options, limits)
+        return [(upload.filename, upload.content)]
     with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
-        files = [(PurePosixPath(info.filename).stem, archive.read(info)) for info in archive.infolist()]
-    return read_files(files, options, limits)
+        return [(PurePosixPath(info.filename).stem, archive.read(info)) for info in archive.infolist()]

@@ -13,6 +13,11 @@ def use_one_thread() -> None:
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
 
 
+def use_system_allocator() -> None:
+    """Call before Arrow is imported: its own reserves a gigabyte, which counts against a read's limit."""
+    os.environ["ARROW_DEFAULT_MEMORY_POOL"] = "system"
+
+
 def available_cores() -> int:
     """A container sees all of its host's cores, whatever share of them it may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

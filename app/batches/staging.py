@@ -5,7 +5,9 @@ Files are left for the workers to read, unless they may hold several stars and s
 
 import posixpath
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,6 +17,7 @@ from app.catalog_file import Entry, Matcher, only, parse_catalog
 from app.inputs import default_name, file_name, printable, with_values
 from ebas.jobs import JobError
 from solver.data.readers import read_table
+from solver.data.readers.budget import bounded_read
 from solver.data.readers.formats import load
 from solver.data.readers.splitting import may_hold_several_stars, split_by_star
 from solver.data.readers.table import Table
@@ -26,12 +29,17 @@ from store.records import MAX_LABEL_LENGTH, NewJob, Upload
 from worker.settings import Settings
 
 _CATALOG_NAMES = ("index.csv", "catalog.csv", "catalogue.csv")
+_bounded = partial(bounded_read, exits_if_stuck=True)
 
 
 @dataclass(frozen=True)
 class SpooledFile:
     path: str
     content: Piece | InputError
+
+    @property
+    def size(self) -> int:
+        return self.content.size if isinstance(self.content, Piece) else 0
 
 
 @dataclass(frozen=True)
@@ -54,12 +62,13 @@ def stage(
 ) -> list[Staged]:
     """Raises InputError only for what spoils the whole batch."""
     with Path(spool_path).open("r+b") as spool:
-        files, found = _unpacked(spool, parts, settings)
-        folder = posixpath.dirname(found.path) if found else ""
-        if catalog is None and found and isinstance(found.content, Piece):
-            catalog = found.content
-        settings.check_upload(catalog.size if catalog else 0)
-        entries = parse_catalog(catalog.read(spool)) if catalog else []
+        with _bounded(settings, spool.seek(0, 2)):
+            files, found = _unpacked(spool, parts, settings)
+            folder = posixpath.dirname(found.path) if found else ""
+            if catalog is None and found and isinstance(found.content, Piece):
+                catalog = found.content
+            settings.check_upload(catalog.size if catalog else 0)
+            entries = parse_catalog(catalog.read(spool)) if catalog else []
         _check_count(len(entries), settings)
         stager = _Stager(
             spool,
@@ -133,7 +142,7 @@ class _Stager:
         self.matched: set[Entry] = set()
 
     def jobs_of(self, file: SpooledFile) -> Iterator[Staged]:
-        rows, stars = self._matcher.of_file(file.path), list(self._stars_in(file))
+        rows, stars = self._matcher.of_file(file.path), self._stars_in(file)
         if not stars:
             yield self._job(file, rows, default_name(file_name(file.path)), None)
         names = [printable(star)[:MAX_LABEL_LENGTH] for star, _ in stars]
@@ -145,15 +154,14 @@ class _Stager:
                 file, self._matcher.of_star(name) or [replace(row, name=name) for row in shared], name, table
             )
 
-    def _stars_in(self, file: SpooledFile) -> Iterator[tuple[str, Table]]:
-        if isinstance(file.content, Piece):
-            try:
-                content = unpack(file.content.read(self._spool), self._settings)
-                if may_hold_several_stars(content, self._options):
-                    table, _ = load(file.content.read(self._spool), self._settings)
-                    yield from split_by_star(table, self._options)
-            except InputError:
-                return  # The worker will meet the same fault, and report it.
+    def _stars_in(self, file: SpooledFile) -> list[tuple[str, Table]]:
+        # The worker will meet the same fault, and report it.
+        with suppress(InputError), _bounded(self._settings, file.size):
+            if isinstance(file.content, Piece):
+                content = file.content.read(self._spool)
+                if may_hold_several_stars(unpack(content, self._settings), self._options):
+                    return list(split_by_star(load(content, self._settings)[0], self._options))
+        return []
 
     def _job(self, file: SpooledFile, rows: list[Entry], name: str, star: Table | None) -> Staged:
         self.matched.update(rows)
@@ -165,7 +173,9 @@ class _Stager:
             stored = None
             if star is not None:
                 options = with_values(options, star=name)
-                stored = append(self._spool, lightcurves.encode(read_table(star, options).lightcurve))
+                with _bounded(self._settings, file.size):
+                    lightcurve = read_table(star, options).lightcurve
+                stored = append(self._spool, lightcurves.encode(lightcurve))
         except InputError as error:
             return replace(_failed(entry.name, error), file=file)
         return Staged(entry.name, options.model_dump(mode="json", exclude_unset=True), file, stored)

@@ -11,6 +11,8 @@ from rich.table import Table
 from app.commands.exceptions import CommandError
 from app.inputs import default_name, parse_options, printable
 from solver.data.readers import read_lightcurve
+from solver.data.readers.budget import bounded_read, size_of_files
+from solver.data.readers.limits import Limits
 from solver.exceptions import InputError
 from solver.options import Options
 
@@ -37,7 +39,8 @@ def inspect_files(files: list[Path], options_json: str | None, together: bool = 
 def _inspect(files: list[Path], options: Options) -> dict[str, Any]:
     name = default_name(files[0].name)
     try:
-        lightcurve = read_lightcurve(files, options)
+        with bounded_read(limits := Limits(), size_of_files(files, limits)):
+            lightcurve = read_lightcurve(files, options)
     except InputError as error:
         print(printable(f"{name}: {error.message}"), file=sys.stderr)
         return {"name": name, "error": {"code": error.code, "message": error.message}, "input": None}

@@ -9,6 +9,7 @@ from app.catalog_file import Matcher, only, parse_catalog
 from app.commands.targets import Target, target_of
 from app.commands.workload import Workload
 from solver.data.readers import load_file
+from solver.data.readers.budget import bounded_read
 from solver.data.readers.formats import load
 from solver.data.readers.limits import Limits
 from solver.data.readers.splitting import split_by_star
@@ -25,7 +26,9 @@ def star_by_star(work: Workload) -> Iterator[Target]:
         try:
             if work.options.star is not None or not _is_parquet(path):
                 return {}
-            return dict(split_by_star(load(load_file(path, Limits()), Limits())[0], work.options))
+            content = load_file(path, limits := Limits())
+            with bounded_read(limits, len(content)):
+                return dict(split_by_star(load(content, limits)[0], work.options))
         except (InputError, OSError):
             return {}  # The fit will meet the same fault, and report it.
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from app.export import COLUMNS
 from app.inputs import printable
 from ebas.jobs import Job, Review
-from solver.solution import Solution
+from solver.solution import Open, Solution
 from store.flat import flatten
 
 
@@ -15,7 +15,7 @@ class StarOutcome(BaseModel):
     """The part of a job that does not depend on a service."""
 
     name: str
-    status: Literal["succeeded", "failed", "cancelled"]
+    status: Open[Literal["succeeded", "failed", "cancelled"]]
     error: dict[str, str] | None = None
     solution: Solution | None = None
     # For the catalogue alone.
@@ -29,7 +29,9 @@ class StarOutcome(BaseModel):
 
     def row(self) -> list[Any] | None:
         """In a catalogue, if it has one."""
-        values = self.solution and dict(self) | dict(self.review or {}) | flatten(self.solution)
+        values = self.solution and dict(self) | dict(self.review or {}) | flatten(
+            self.solution, may_be_newer=True
+        )
         return [values.get(column.name) for column in COLUMNS] if values else None
 
     @classmethod

@@ -16,6 +16,7 @@ from app.commands.workload import Workload
 from app.inputs import with_values
 from solver.data.checks import checked_request
 from solver.data.readers import read, read_table
+from solver.data.readers.budget import bounded_read, size_of_files
 from solver.data.readers.limits import Limits
 from solver.exceptions import SolverError
 from solver.options import Options
@@ -46,10 +47,11 @@ def _solve(target: Target, shared: Options, files: StarFiles, limits: Limits) ->
     try:
         path = target.checked_path()
         options = with_values(shared, period=target.period, t0=target.t0, **target.measured)
-        if target.table is None:
-            lightcurve, options = read([path, *target.more], options, limits)
-        else:
-            lightcurve, options = read_table(target.table, options)
+        with bounded_read(limits, size_of_files([path, *target.more], limits)):
+            if target.table is None:
+                lightcurve, options = read([path, *target.more], options, limits)
+            else:
+                lightcurve, options = read_table(target.table, options)
         checked_request(lightcurve, options)
         _load_solver()
         solution = solver.solve(lightcurve, options)

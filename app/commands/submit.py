@@ -7,7 +7,9 @@ command finds the batches of the first, and needs no record of its own.
 import csv
 import hashlib
 import io
+import itertools
 import sys
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -32,6 +34,7 @@ from solver.options import Options
 from solver.version import VERSION
 
 _BATCH_FILES, _BATCH_BYTES = 500, 32 * 2**20
+_LOOKS_A_LINE = 30  # of progress, in a log
 
 
 @dataclass
@@ -143,17 +146,24 @@ def _key(listing: bytes, files: list[tuple[str, bytes]], options: Options) -> st
 
 def _wait(client: Client, parcels: list[_Parcel], progress: Progress) -> None:
     batches = [parcel.batch for parcel in parcels if parcel.batch]
-    total, done = sum(batch.total for batch in batches), 0
+    total = sum(batch.total for batch in batches)
     solving = progress.add_task("Solving", total=total)
-    for batch in batches:
-        while not batch.finished:
-            batch = client.wait_batch(batch.id, timeout=1)
-            progress.update(
-                solving, completed=done + batch.total - batch.counts.queued - batch.counts.running
-            )
-        done += batch.total
-        if progress.disable and len(batches) > 1:
+    # The batches take turns on the service, so all advance together, and each is looked at in turn.
+    waiting, done = deque(batches), sum(map(_ended, batches))
+    looks = itertools.count(1)
+    while waiting:
+        before = waiting.popleft()
+        batch = client.wait_batch(before.id, timeout=1)
+        done += _ended(batch) - _ended(before)
+        progress.update(solving, completed=done)
+        if not batch.finished:
+            waiting.append(batch)
+        if progress.disable and len(batches) > 1 and (batch.finished or next(looks) % _LOOKS_A_LINE == 0):
             print(f"{done} of {total}", file=sys.stderr)
+
+
+def _ended(batch: Batch) -> int:
+    return batch.total - batch.counts.queued - batch.counts.running
 
 
 def _outcomes(client: Client, parcels: list[_Parcel]) -> Iterator[StarOutcome]:

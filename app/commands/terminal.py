@@ -115,4 +115,4 @@ def _print_whole(console: Console, table: Table) -> None:
 
 
 def _verdict(word: str) -> Text:
-    return Text(word, _STYLES.get(word, "red"))
+    return Text(printable(word), _STYLES.get(word, "red"))

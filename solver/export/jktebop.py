@@ -71,7 +71,7 @@ def jktebop_data(lightcurve: Lightcurve, solution: Solution, *, band: str | None
 
 
 def _ebop_subject(solution: Solution, name: str, band: str | None) -> Subject:
-    if solution.model != "ebop":
+    if solution.model == "roche":
         raise InputError(
             "wrong_model",
             "JKTEBOP has only the EBOP model, and this is a Roche solution. Export it for PHOEBE, "

@@ -9,7 +9,7 @@ from typing import Self
 from solver.exceptions import InputError
 from solver.export.names import file_stem
 from solver.parameters import CONSTANTS
-from solver.solution import PHASE, Band, Solution
+from solver.solution import PHASE, Band, Solution, check_reproducible
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Subject:
 
     @classmethod
     def of(cls, solution: Solution, name: str, band: str | None) -> Self:
+        check_reproducible(solution)
         if band is not None and band not in solution.bands:
             known = ", ".join(map(repr, solution.bands))
             raise InputError("unknown_band", f"The solution has no band {band[:40]!r}; it has {known}.")

@@ -12,7 +12,7 @@ from solver.figure.curves import Folded, fold
 from solver.figure.drifts import draw_terms, panel_heights
 from solver.figure.lobes import draw_stars
 from solver.figure.panels import draw_curve, draw_elements, draw_residuals
-from solver.solution import Solution
+from solver.solution import Solution, check_reproducible
 
 # Matplotlib's fonts are shared, and not safe to use from two threads.
 _drawing = threading.Lock()
@@ -31,6 +31,7 @@ def plot_solution(
     Any radial velocities follow. Any terms are taken out of the curve, and drawn against time below.
     It is saved if `file` is given, as PNG, SVG or PDF by `format` or else by the extension.
     """
+    check_reproducible(solution)
     folded = fold(lightcurve._at_period(solution.input.folded_period), solution)
     with _drawing:
         heights = [7.2 + 0.35 * min(len(folded.bands) - 1, 5), sum(panel_heights(solution).values())]

@@ -1,5 +1,6 @@
 """What a caller may ask of the solver: one model for HTTP, the command line and the library."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
@@ -270,3 +271,8 @@ class Options(BaseModel):
         ephemeris = {"period": self.period, "t0": self.t0}
         given = {name: value for name, value in ephemeris.items() if value is not None}
         return given | (self.start or {}) | (self.fixed or {})
+
+
+def as_options(given: Options | Mapping[str, object] | None) -> Options:
+    """The library's functions take any of these."""
+    return given if isinstance(given, Options) else Options.model_validate(dict(given or {}))

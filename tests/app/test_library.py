@@ -59,3 +59,25 @@ def test_it_works_in_a_program_whose_packages_have_the_same_names_as_ours(api, t
     command = [sys.executable, "program.py", api.url, EXAMPLE_FILE, str(EXAMPLE_PERIOD)]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(CHECKOUT)}, check=True)
     assert "<TD>namesakes</TD>" in (tmp_path / "solutions.vot").read_text()
+
+
+@pytest.mark.parametrize("name", ["solver.py", "solver/__init__.py"])
+@pytest.mark.parametrize("program", ["import ebas", "import solver, ebas"])
+def test_a_users_own_solver_is_named_as_what_is_in_the_way(tmp_path, name, program):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("print('it ran')")
+    (tmp_path / "program.py").write_text(program)
+    environment = os.environ | {"PYTHONPATH": str(CHECKOUT)}
+    run = subprocess.run(
+        [sys.executable, tmp_path / "program.py"], env=environment, capture_output=True, text=True
+    )
+    assert run.stderr.splitlines()[-1].startswith(f"ImportError: {tmp_path / name} hides EBAS's own package")
+    assert ("it ran" in run.stdout) == ("solver" in program)
+
+
+def test_the_reader_takes_options_as_solve_does():
+    as_dictionary = ebas.read_lightcurve(EXAMPLE_FILE, {"period": 3.9, "time_system": "BJD"})
+    assert as_dictionary.input == ebas.read_lightcurve(EXAMPLE_FILE, ebas.Options(time_system="BJD")).input
+    assert as_dictionary.input.time_system == "BJD"
+    with pytest.raises(ValueError, match="did you mean 'period'"):
+        ebas.read_lightcurve(EXAMPLE_FILE, {"perod": 3.9})

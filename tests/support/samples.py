@@ -79,4 +79,4 @@ def assert_solves_example(job):
 
 
 def repeatable_part(solution):
-    return solution | {"cpu_seconds": None, "input": None}
+    return solution | {"cpu_seconds": None, "input": None, "provenance": None}

@@ -1,6 +1,7 @@
 """From a file to a Lightcurve. One reader serves the API, the command line and the library."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -20,7 +21,7 @@ from solver.data.readers.merging import merge
 from solver.data.readers.table import Table
 from solver.data.readers.velocity_files import VelocityTable, holds_velocities, refuse_alone, with_velocities
 from solver.exceptions import InputError
-from solver.options import MAX_FILES, Options
+from solver.options import MAX_FILES, Options, as_options
 
 Source = bytes | str | PathLike[str] | HeldTable
 _LONGEST_NAME = 60
@@ -31,11 +32,15 @@ class Reading(NamedTuple):
     options: Options  # the caller's, over any that the file carries
 
 
-def read_lightcurve(source: Source | Sequence[Source], options: Options | None = None) -> Lightcurve:
+def read_lightcurve(
+    source: Source | Sequence[Source], options: Options | Mapping[str, object] | None = None
+) -> Lightcurve:
     """Read a path or bytes, whatever the format; a table of Lightkurve, Astropy or pandas; or several of
     these, of one star, which may include its radial velocities. Raises InputError if it cannot.
+
+    `options` are those of `solve`, as an `Options` or a dictionary.
     """
-    return read(source, options or Options()).lightcurve
+    return read(source, as_options(options)).lightcurve
 
 
 def read(source: Source | Sequence[Source], options: Options, limits: Limits | None = None) -> Reading:
@@ -94,7 +99,18 @@ def read_files(files: Sequence[tuple[str, bytes | HeldTable]], options: Options,
     lightcurve = merge(curves) if len(curves) > 1 else curves[0][1]._without_idle_origin()
     if (options.columns or {}).get("origin", "unset") is None:
         lightcurve = replace(lightcurve, origin=None)
-    return Reading(with_chosen_bands(with_velocities(lightcurve, velocities), options), options)
+    contents = [content for _, content in files if isinstance(content, bytes)]
+    return _finished(
+        lightcurve, velocities, options, sha256_of(contents) if len(contents) == len(files) else None
+    )
+
+
+def sha256_of(contents: Iterable[bytes]) -> str:
+    """Of these files end to end, as `cat FILES | sha256sum` prints it."""
+    digest = hashlib.sha256()
+    for content in contents:
+        digest.update(content)
+    return digest.hexdigest()
 
 
 def read_table(table: Table, options: Options) -> Reading:
@@ -103,7 +119,14 @@ def read_table(table: Table, options: Options) -> Reading:
     (offset,) = _offsets(options, 1)
     lightcurve = _interpret(table, options, offset)._without_idle_origin()
     velocities = [VelocityTable("velocities", table.velocities, offset)] if table.velocities else []
-    return Reading(with_chosen_bands(with_velocities(lightcurve, velocities), options), options)
+    return _finished(lightcurve, velocities, options, table.sha256)
+
+
+def _finished(
+    lightcurve: Lightcurve, velocities: list[VelocityTable], options: Options, sha256: str | None
+) -> Reading:
+    lightcurve = with_chosen_bands(with_velocities(lightcurve, velocities), options)
+    return Reading(replace(lightcurve, sha256=sha256), options)
 
 
 def _interpret(table: Table, options: Options, offset: float | None) -> Lightcurve:

@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from io import BytesIO
 from typing import Any
@@ -20,13 +20,12 @@ from solver.data.readers.table import Table
 from solver.data.readers.times import PRESUMED
 from solver.exceptions import InputError
 
-_DEEPEST_XML = 50
+_DEEPEST_XML, _MOST_HDUS = 50, 2000
 
 
 def load_fits(content: bytes, limits: Limits) -> Table:
     with reading("FITS"), fits.open(BytesIO(content), disable_image_compression=True) as units:
-        tables = [unit for unit in units if isinstance(unit, fits.BinTableHDU | fits.TableHDU)]
-        unit = _best(tables, lambda each: each.columns.names)
+        unit = _best(_tables_in(units), lambda each: each.columns.names)
         limits.check_table(unit.header["NAXIS2"], len(unit.columns))
         if unit.size > len(content):
             raise InputError(
@@ -42,11 +41,23 @@ def load_fits(content: bytes, limits: Limits) -> Table:
         return table_of("fits", columns, keywords | _exposure(keywords), limits)
 
 
+def _tables_in(units: Iterable[Any]) -> Iterator[Any]:
+    for count, unit in enumerate(units):
+        if count == _MOST_HDUS:
+            raise InputError(
+                "too_costly",
+                f"The FITS file has over {_MOST_HDUS} extensions, and none of the first {_MOST_HDUS} is a "
+                "table with times and magnitudes or fluxes. Save the lightcurve in a file of its own.",
+            )
+        if isinstance(unit, fits.BinTableHDU | fits.TableHDU):
+            yield unit
+
+
 def load_votable(content: bytes, limits: Limits) -> Table:
     with reading("VOTable"):
         _Guard(limits).check(content)
         document = votable.parse(BytesIO(content), verify="ignore")
-        table = _best(list(document.iter_tables()), lambda each: [field.name for field in each.fields])
+        table = _best(document.iter_tables(), lambda each: [field.name for field in each.fields])
         arrays = [table.array[name] for name in table.array.dtype.names or ()]
         columns = [
             loaded(f.name, cells, f.unit, f.ucd) for f, cells in zip(table.fields, arrays, strict=True)
@@ -77,7 +88,7 @@ def reading(kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # Astropy answers a damaged file with nearly every kind.
         raise InputError(
@@ -85,16 +96,18 @@ def reading(kind: str) -> Iterator[None]:
         ) from None
 
 
-def _best(tables: list[Any], names: Callable[[Any], list[str]]) -> Any:
+def _best(tables: Iterable[Any], names: Callable[[Any], list[str]]) -> Any:
     """The first table with a time and a value, or else the first."""
-    if not tables:
+    first = None
+    for table in tables:
+        if {"time", "value"} <= {
+            meaning.role for name in names(table) if (meaning := meaning_of(name or ""))
+        }:
+            return table
+        first = table if first is None else first
+    if first is None:
         raise InputError("empty", "The file holds no table. If it is an image, extract a lightcurve first.")
-    roles = [
-        {meaning.role for name in names(table) if (meaning := meaning_of(name or ""))} for table in tables
-    ]
-    return next(
-        (table for table, found in zip(tables, roles, strict=True) if {"time", "value"} <= found), tables[0]
-    )
+    return first
 
 
 def columns_of(table: Any) -> list[Loaded]:

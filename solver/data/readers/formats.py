@@ -1,5 +1,6 @@
 """Telling a file's format from its content."""
 
+import hashlib
 import re
 from typing import Any
 
@@ -26,6 +27,7 @@ def load(content: bytes, limits: Limits) -> tuple[Table, dict[str, Any]]:
     limits.check_upload(len(content))
     table, carried = _load(unpack(content, limits), limits)
     join_dates_and_times(table)
+    table.sha256 = hashlib.sha256(content).hexdigest()
     return table, carried
 
 

@@ -104,9 +104,7 @@ def guess_band(columns: Sequence[Column]) -> Column | None:
     worded = [column for column in columns if column.sample and not column.is_number and not column.is_date]
     filters = (column for column in worded if all(map(BAND_VALUES.fullmatch, column.sample)))
     labels = (
-        c
-        for c in worded
-        if 1 < len(set(c.sample)) <= min(_MOST_LABELS, len(c.sample) / 3) and (c.cells != "").all()
+        c for c in worded if 1 < len(set(c.sample)) <= min(_MOST_LABELS, len(c.sample) / 3) and c.is_filled
     )
     return next(filters, None) or next(labels, None)
 
@@ -182,7 +180,7 @@ def _errors_grow_as_for_magnitudes(table: Table, value: Column, error: Column | 
 
 
 def ambiguous(table: Table, reason: str) -> InputError:
-    row = " | ".join(str(column.cells[0])[:24] for column in table.columns[:8]) if len(table) else ""
+    row = " | ".join(column.first_cell[:24] for column in table.columns[:8]) if len(table) else ""
     return InputError(
         "ambiguous_columns",
         f"{reason}. {table.where(0)} is {row!r}. Name the columns in a header, or set `columns`, "

@@ -1,10 +1,11 @@
 """JSON: an object of arrays, as the API takes, or an array of objects."""
 
+import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from pydantic_core import from_json
 
 from solver.data.readers.cells import TEXT
 from solver.data.readers.decoding import plain
@@ -13,14 +14,21 @@ from solver.data.readers.nesting import Loaded, table_of
 from solver.data.readers.table import Column, Table
 from solver.exceptions import InputError
 
+_PAIRED_SURROGATES, _SURROGATE = r"\\ud[89ab]..\\ud[c-f]..", r"\\ud[89a-f].."
+# Any other escape is matched too, so that an escaped backslash is not taken to begin one.
+_ESCAPES = re.compile(rf"{_PAIRED_SURROGATES}|({_SURROGATE})|\\.", re.IGNORECASE)
+
 
 def load_json(text: str, limits: Limits) -> tuple[Table, dict[str, Any]]:
     """The table, and any options that came with it."""
     # Before parsing, whose objects take twenty times the room of their text.
     limits.check_cells(text.count(","))
     try:
-        document = from_json(text)
-    except ValueError as error:
+        # Pydantic's parser is quicker, but hangs or aborts if it meets the limit on memory.
+        document = json.loads(text)
+        if any(escape[1] for escape in _ESCAPES.finditer(text)):
+            raise ValueError("it has half of a Unicode character")
+    except (ValueError, RecursionError) as error:
         raise InputError("damaged_file", f"The file looks like JSON, but cannot be read: {error}.") from None
     if isinstance(document, dict) and isinstance(document.get("detections"), list):
         # ALeRCE's lightcurve, whose other part is the upper limits.

@@ -7,6 +7,8 @@ from solver.exceptions import InputError
 
 MAX_COLUMNS = 500
 _CELLS_A_POINT = 30
+# A larger file is given more time in proportion to its size, and more memory as the square root.
+_SMALL_FILE = 10**6  # bytes
 
 
 class Limits(BaseSettings):
@@ -16,6 +18,16 @@ class Limits(BaseSettings):
     max_unpacked_bytes: int = Field(default=250 * 2**20, ge=1)
     max_nesting: int = Field(default=2, ge=0)
     max_points: int = Field(default=1_000_000, ge=1)
+    max_read_seconds: float = Field(default=8, gt=0, le=1e5)
+    max_read_memory_bytes: int = Field(default=650 * 10**6, ge=1, le=10**13)
+
+    def read_seconds(self, size: int) -> float:
+        """The CPU time that reading a file of so many bytes may take."""
+        return self.max_read_seconds * max(1, size / _SMALL_FILE)
+
+    def read_memory_bytes(self, size: int) -> int:
+        """The memory that reading a file of so many bytes may add to its process."""
+        return int(self.max_read_memory_bytes * max(1, size / _SMALL_FILE) ** 0.5)
 
     def check_upload(self, size: int) -> None:
         if size > self.max_upload_bytes:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from solver.data.readers.cells import TEXT
 from solver.data.readers.conventions import meaning_of
 from solver.data.readers.limits import Limits
-from solver.data.readers.table import Column, Table
+from solver.data.readers.table import Coded, Column, Table
 from solver.exceptions import InputError
 from solver.numeric.arrays import Integers
 
@@ -62,8 +62,10 @@ def table_of(kind: str, columns: Sequence[Loaded], keywords: Mapping[Any, Any], 
     return Table(kind, flat, scalars)
 
 
-def as_cells(cells: Any) -> NDArray[Any]:
+def as_cells(cells: Any) -> NDArray[Any] | Coded:
     """Floats, with NaN for what is missing; or else text."""
+    if isinstance(cells, Coded):
+        return cells
     if not np.ma.isMaskedArray(cells) and cells.dtype.kind == "T":
         return np.asarray(cells)
     data, missing = np.asarray(np.ma.getdata(cells)), np.ma.getmaskarray(cells)
@@ -114,16 +116,29 @@ def _unnested(columns: Sequence[Loaded], lengths: Integers) -> list[Loaded]:
         if column.lengths is None:
             # Beside a list of magnitudes, a lone one is their mean.
             is_summary = column.name in listed or _role(column) in ("time", "value")
-            flat.append(column._replace(cells=cells[row], name="" if is_summary else column.name))
+            flat.append(column._replace(cells=_picked(cells, row), name="" if is_summary else column.name))
         elif (column.lengths <= lengths).all():
             place = np.where(
                 within < column.lengths[row], (np.cumsum(column.lengths) - column.lengths)[row] + within, -1
             )
-            padded = np.append(cells, np.array([""], TEXT) if cells.dtype.kind == "T" else np.nan)
-            flat.append(Loaded(column.name.rpartition(".")[2], padded[place], column.unit, column.ucd))
+            flat.append(
+                Loaded(column.name.rpartition(".")[2], _picked(cells, place), column.unit, column.ucd)
+            )
         else:
             flat.append(column)
     if len(lengths) > 1 and not any(_role(c) in ("star", "band") for c in columns if c.lengths is None):
         # Then each row was a star.
         flat.append(Loaded("star", (row + 1).astype(TEXT)))
     return flat
+
+
+def _picked(cells: NDArray[Any] | Coded, places: Integers) -> NDArray[Any] | Coded:
+    """The cells at these places, and a missing one for -1."""
+    if isinstance(cells, Coded):
+        return coded(cells.words, np.append(cells.codes, -1)[places])
+    return coded(cells, places) if cells.dtype.kind == "T" else np.append(cells, np.nan)[places]
+
+
+def coded(words: NDArray[Any], codes: NDArray[Any]) -> Coded:
+    """A code of -1 stands for an empty cell."""
+    return Coded(np.append(words, np.array([""], TEXT)), codes)

@@ -13,7 +13,7 @@ from solver.data.readers.astronomical import columns_of, reading
 from solver.data.readers.cells import TEXT, UNIX_EPOCH
 from solver.data.readers.conventions import meaning_of
 from solver.data.readers.limits import Limits
-from solver.data.readers.nesting import LONGEST_CELL, Loaded, table_of
+from solver.data.readers.nesting import LONGEST_CELL, Loaded, coded, table_of
 from solver.data.readers.table import Table
 from solver.numeric.arrays import Integers
 
@@ -91,11 +91,10 @@ def _cells(array: Any) -> Any:
     kind = array.type
     if pa.types.is_dictionary(kind):
         words = _cells(array.dictionary)
-        blank = np.array([""], TEXT) if words.dtype.kind == "T" else np.ma.masked_all(1, words.dtype)
-        joined = (
-            np.concatenate([words, blank]) if words.dtype.kind == "T" else np.ma.concatenate([words, blank])
-        )
-        return joined[array.indices.cast(pa.int64()).fill_null(-1).to_numpy()]
+        codes = array.indices.cast(pa.int32()).fill_null(-1).to_numpy()
+        if words.dtype.kind == "T":
+            return coded(words, codes)
+        return np.ma.concatenate([words, np.ma.masked_all(1, words.dtype)])[codes]
     if pa.types.is_integer(kind):
         return np.ma.array(array.fill_null(0).to_numpy(), mask=array.is_null().to_numpy(zero_copy_only=False))
     if pa.types.is_floating(kind) or pa.types.is_boolean(kind) or pa.types.is_decimal(kind):

@@ -15,14 +15,14 @@ from solver.data.readers.table import Column, Table
 from solver.numeric.arrays import Mask
 
 
-class Provenance(NamedTuple):
+class PointOrigins(NamedTuple):
     """Of the rows of one star."""
 
     labels: NDArray[np.str_]
     source: str  # the columns or keywords that gave them
 
 
-def provenance(roles: Roles, rows: Mask, taken: set[Column | None]) -> Provenance | None:
+def provenance(roles: Roles, rows: Mask, taken: set[Column | None]) -> PointOrigins | None:
     """`taken` has the columns that were read as something else. The labels may all be the same."""
     if "origin" in roles.given:
         return _chosen(roles.table, roles.given["origin"], rows)
@@ -32,7 +32,7 @@ def provenance(roles: Roles, rows: Mask, taken: set[Column | None]) -> Provenanc
     )
 
 
-def _chosen(table: Table, column: Column | None, rows: Mask) -> Provenance | None:
+def _chosen(table: Table, column: Column | None, rows: Mask) -> PointOrigins | None:
     found = _joined(iter([(column.label, _cells(column))]), rows) if column else None
     if column and not found:
         table.notes.append(f"Column {column.label} differs on nearly every row, so it gives no origins.")
@@ -72,7 +72,7 @@ def _cells(column: Column) -> NDArray[Any]:
     return cells
 
 
-def _joined(parts: Iterator[tuple[str, NDArray[Any]]], rows: Mask) -> Provenance | None:
+def _joined(parts: Iterator[tuple[str, NDArray[Any]]], rows: Mask) -> PointOrigins | None:
     """As in ZTF's 657/5/2. A part is left out if with it nearly every row would stand alone."""
     found = None
     for source, cells in parts:
@@ -80,5 +80,5 @@ def _joined(parts: Iterator[tuple[str, NDArray[Any]]], rows: Mask) -> Provenance
         if found and labels is not None:
             labels, source = as_labels(found.labels + "/" + labels), f"{found.source}, {source}"
         if labels is not None:
-            found = Provenance(labels, source)
+            found = PointOrigins(labels, source)
     return found

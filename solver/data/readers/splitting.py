@@ -68,8 +68,9 @@ def split_by_star(table: Table, options: Options) -> Iterator[tuple[str, Table]]
     groups = np.split(order, np.flatnonzero(np.diff(star[order])) + 1)
     named = [rows for rows in groups if len(rows) and ids[star[rows[0]]]]
     for rows in sorted(named, key=lambda rows: rows[0]) if len(named) > 1 else ():
-        columns = [Column(c.place, c.cells[rows], c.name, c.unit, c.ucd) for c in table.columns]
+        columns = [Column(c.place, c.stored[rows], c.name, c.unit, c.ucd) for c in table.columns]
         lines = None if table.lines is None else table.lines[rows]
         datasets = None if table.datasets is None else table.datasets[rows]
         own = Table(table.format, columns, table.keywords, lines, notes=list(table.notes), datasets=datasets)
+        own.sha256 = table.sha256
         yield ids[star[rows[0]]], own

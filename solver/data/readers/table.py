@@ -17,13 +17,44 @@ _SAMPLE = 60
 _PLAIN = re.compile(r"[+-]?[0-9]+(\.[0-9]*)?")
 
 
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """Text that is stored once for each distinct word. Spelt out in every row, it may take gigabytes."""
+
+    words: NDArray[Any]
+    codes: NDArray[Any]  # of each row: a place in `words`
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: Any) -> "Coded":
+        return Coded(self.words, self.codes[rows])
+
+    def spelt_out(self) -> NDArray[Any]:
+        return np.asarray(self.words[self.codes])
+
+
 @dataclass(eq=False)
 class Column:
     place: int  # counted from 1
-    cells: NDArray[Any]  # numbers, or text
+    stored: NDArray[Any] | Coded  # numbers, or text
     name: str = ""
     unit: str = ""
     ucd: str = ""  # the Virtual Observatory's word for what it holds
+
+    @cached_property
+    def cells(self) -> NDArray[Any]:
+        return self.stored.spelt_out() if isinstance(self.stored, Coded) else self.stored
+
+    @property
+    def first_cell(self) -> str:
+        return str((self.stored[:1].spelt_out() if isinstance(self.stored, Coded) else self.stored)[0])
+
+    @property
+    def is_filled(self) -> bool:
+        """Whether no cell of text is empty."""
+        stored = self.stored
+        return bool(((stored.words != "")[stored.codes] if isinstance(stored, Coded) else stored != "").all())
 
     @property
     def label(self) -> str:
@@ -41,11 +72,14 @@ class Column:
 
     @property
     def is_text(self) -> bool:
-        return self.cells.dtype.kind == "T"
+        return isinstance(self.stored, Coded) or self.stored.dtype.kind == "T"
 
     @cached_property
     def sample(self) -> list[str]:
         """Some of the cells that are not empty, from end to end."""
+        if isinstance(coded := self.stored, Coded):
+            used = coded[(coded.words != "")[coded.codes]]
+            return list(used[:: len(used) // _SAMPLE + 1].spelt_out().tolist())
         filled = self.cells[self.cells != ""] if self.is_text else self.cells[self.cells == self.cells]
         return [str(cell) for cell in filled[:: len(filled) // _SAMPLE + 1].tolist()]
 
@@ -78,10 +112,11 @@ class Table:
     notes: list[str] = field(default_factory=list)
     datasets: NDArray[Any] | None = None  # the heading of each row's block, as in ASAS-3
     velocities: "Table | None" = None  # those that came within the same JSON
+    sha256: str | None = None  # of the file that it came from
     _parsed: dict[int, Numbers] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return len(self.columns[0].cells) if self.columns else 0
+        return len(self.columns[0].stored) if self.columns else 0
 
     def all(self, pattern: str) -> list[Column]:
         """The columns with such a name that are not empty."""

@@ -15,7 +15,7 @@ _BAND, _VALIDATION, _METHOD = 4, 13, 19
 def conventions(table: Table, options: Options) -> Archive | None:
     columns = table.columns
     method = next(
-        (c for c in columns if c.is_text and c.cells[0] in _METHODS and set(c.sample) <= _METHODS), None
+        (c for c in columns if c.is_text and c.first_cell in _METHODS and set(c.sample) <= _METHODS), None
     )
     if method is None:
         return None
