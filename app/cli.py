@@ -7,7 +7,7 @@ import typer
 
 from app.commands.exceptions import CommandError
 from solver.version import VERSION
-from worker.processes import available_cores, use_one_thread
+from worker.processes import available_cores
 
 cli = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -149,9 +149,9 @@ def worker(
     with service_environment() as settings:
         if not settings.broker_url:
             raise CommandError("Set EBAS_BROKER_URL. Without a broker, `ebas serve` runs its own workers.")
-        from worker.remote import run_worker
+        from worker.celery_app import run_worker
 
-        run_worker(settings, concurrency or settings.workers)
+        raise typer.Exit(run_worker(concurrency))
 
 
 @cli.command()
@@ -172,7 +172,6 @@ def main() -> None:
 
 
 def run(command: typer.Typer) -> None:
-    use_one_thread()
     try:
         command()
     except CommandError as error:

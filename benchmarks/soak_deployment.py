@@ -90,7 +90,7 @@ class Part(NamedTuple):
 
 
 class Child(NamedTuple):
-    """One process of a worker: one that fits, or Celery's."""
+    """One process of a worker's pool."""
 
     pid: int
 

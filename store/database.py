@@ -60,6 +60,9 @@ def writing(engine: Engine, *, may_be_slow: bool = False) -> Iterator[Connection
             connection.exec_driver_sql(_END_IF_IDLE)
             if may_be_slow:
                 stack.enter_context(patience_of(connection.connection.dbapi_connection, math.inf))
+        else:
+            # SQLite has no row locks. With its one lock taken first, what is read still holds at the write.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
         yield connection
 
 

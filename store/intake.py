@@ -1,22 +1,18 @@
-"""Putting jobs into the queue: alone or in a batch, once for each idempotency key, and within a limit."""
+"""Putting jobs into the queue: alone or in a batch, once for each idempotency key, and within limits."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 from uuid import uuid4
 
-from sqlalchemy import ColumnElement, Connection, Engine, Table, func, insert, select
+from sqlalchemy import Connection, Engine, Table, func, insert, select
 from sqlalchemy.exc import IntegrityError
 
-from store import database
+from store import database, quota, scheduling
 from store.clock import now
-from store.jobs import owned_by
 from store.records import NewJob, Sender, Upload, storable
 from store.tables import batches, job_data, jobs, uploads
 
-URGENT, BULK = 0, 1
-# A key that has this many single jobs waiting is sending a survey, and further ones wait as a batch's do.
-_MOST_URGENT = 20
 _CHUNK_JOBS, _CHUNK_BYTES = 250, 8 * 2**20
 
 
@@ -32,6 +28,9 @@ class UploadGoneError(Exception):
     """The stored upload that a job was to share has been deleted."""
 
 
+_REFUSALS = (IntegrityError, QueueFullError, quota.QuotaExceededError)
+
+
 def earlier(engine: Engine, table: Table, sender: Sender) -> str | None:
     """The id of the job or batch that the same request made before, if it did."""
     if sender.idempotency_key is None:
@@ -44,36 +43,55 @@ def earlier(engine: Engine, table: Table, sender: Sender) -> str | None:
     return None if row is None else str(row.id)
 
 
-def add_job(engine: Engine, new: NewJob, sender: Sender, most_queued: int) -> str:
+def add_job(
+    engine: Engine, new: NewJob, sender: Sender, most_queued: int, most_bytes: int | None = None
+) -> str:
     """Commit a queued job with its data, and return its id. The caller wakes a worker next."""
     try:
         with database.writing(engine) as connection:
             _check_room(connection, sender.owner, 1, most_queued)
-            is_flood = _queued(connection, sender.owner, jobs.c.priority == URGENT) >= _MOST_URGENT
-            (job_id,) = _insert(
-                connection, [new], asdict(sender) | {"priority": BULK if is_flood else URGENT}
-            )
-    except (IntegrityError, QueueFullError) as error:
+            if most_bytes is not None:
+                quota.lock(connection, sender.owner)
+                quota.check(quota.stored_bytes(connection, sender.owner), quota.size_of(new), most_bytes)
+            priority, turn = scheduling.place_of_job(connection, sender.owner)
+            (job_id,) = _insert(connection, [new], asdict(sender) | {"priority": priority}, turn)
+    except _REFUSALS as error:
         return _after_race(engine, jobs, sender, error)
     return job_id
 
 
 def add_batch(
-    engine: Engine, name: str, members: Iterable[NewJob], count: int, sender: Sender, most_queued: int
+    engine: Engine,
+    name: str,
+    members: Iterable[NewJob],
+    count: int,
+    sender: Sender,
+    most_queued: int,
+    most_bytes: int | None = None,
 ) -> str:
     """Commit a batch with all its jobs, or nothing, and return its id. Only a few members are held at
     once.
     """
-    batch_id = str(uuid4())
+    batch_id, owner = str(uuid4()), sender.owner
+    shared = {"owner": owner, "priority": scheduling.BULK, "batch_id": batch_id}
     try:
         with database.writing(engine) as connection:
             connection.execute(
                 insert(batches).values(id=batch_id, name=name, created_at=now(), **asdict(sender))
             )
-            _check_room(connection, sender.owner, count, most_queued)
+            _check_room(connection, owner, count, most_queued)
+            stored = 0 if most_bytes is None else quota.stored_bytes(connection, owner)
+            turn, added = scheduling.next_turn(connection, owner), 0
             for chunk in _chunks(members):
-                _insert(connection, chunk, {"owner": sender.owner, "priority": BULK, "batch_id": batch_id})
-    except IntegrityError as error:
+                added += sum(map(quota.size_of, chunk))
+                quota.check(stored, added, most_bytes)
+                _insert(connection, chunk, shared, turn)
+                turn += len(chunk)
+            if most_bytes is not None:
+                # Locked only now, so that the key's other requests need not wait for a large batch.
+                quota.lock(connection, owner)
+                quota.check(quota.stored_bytes(connection, owner) - added, added, most_bytes)
+    except _REFUSALS as error:
         return _after_race(engine, batches, sender, error)
     return batch_id
 
@@ -82,12 +100,9 @@ def _after_race(engine: Engine, table: Table, sender: Sender, error: Exception) 
     """Of two requests with one key, the second waits on the unique index until the first has committed."""
     if winner := earlier(engine, table, sender):
         return winner
-    raise error if isinstance(error, QueueFullError) else UploadGoneError from error
-
-
-def _queued(connection: Connection, owner: str, *conditions: ColumnElement[bool]) -> int:
-    mine = (jobs.c.status == "queued", owned_by(connection.dialect, owner))
-    return connection.execute(select(func.count()).where(*mine, *conditions)).scalar_one()
+    if isinstance(error, IntegrityError):
+        raise UploadGoneError from error
+    raise error
 
 
 def _check_room(connection: Connection, owner: str, more: int, most_queued: int) -> None:
@@ -98,11 +113,14 @@ def _check_room(connection: Connection, owner: str, more: int, most_queued: int)
     ]
     first, last = connection.execute(select(*ends)).one()
     at_most = 0 if first is None else last - first + 1
-    if at_most + more > most_queued and _queued(connection, owner) + more > most_queued:
+    own = select(func.count()).where(jobs.c.status == "queued", jobs.c.owner == owner)
+    if at_most + more > most_queued and connection.execute(own).scalar_one() + more > most_queued:
         raise QueueFullError
 
 
-def _insert(connection: Connection, members: list[NewJob], shared: dict[str, Any]) -> list[str]:
+def _insert(
+    connection: Connection, members: list[NewJob], shared: dict[str, Any], first_turn: int
+) -> list[str]:
     ids = [str(uuid4()) for _ in members]
     moment = connection.execute(select(now())).scalar_one()
     rows = [
@@ -111,7 +129,8 @@ def _insert(connection: Connection, members: list[NewJob], shared: dict[str, Any
         | {"status": "failed" if new.error else "queued", "created_at": moment}
         | {"finished_at": new.error and moment, "error_code": new.error and new.error.code}
         | {"error_message": new.error and storable(new.error.message), "refit_of": new.refit_of}
-        for job_id, new in zip(ids, members, strict=True)
+        | {"turn": turn, "stored_bytes": quota.size_of(new)}
+        for turn, (job_id, new) in enumerate(zip(ids, members, strict=True), first_turn)
     ]
     seqs = {
         row.id: row.seq for row in connection.execute(insert(jobs).returning(jobs.c.id, jobs.c.seq), rows)
@@ -132,7 +151,7 @@ def _chunks(members: Iterable[NewJob]) -> Iterator[list[NewJob]]:
     chunk, size = [], 0
     for new in members:
         chunk.append(new)
-        size += len(getattr(new.upload, "content", b"")) + len(new.points or b"")
+        size += quota.size_of(new)
         if len(chunk) == _CHUNK_JOBS or size > _CHUNK_BYTES:
             yield chunk
             chunk, size = [], 0

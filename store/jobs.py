@@ -16,7 +16,7 @@ from sqlalchemy import (
 )
 
 from ebas.jobs import UNFINISHED, Decision, Job, Review
-from store import database
+from store import database, quota
 from store.clock import now
 from store.records import Upload
 from store.tables import job_data, jobs, solutions, uploads
@@ -111,15 +111,18 @@ def remove(engine: Engine, *which: ColumnElement[bool], most: int | None = None)
             rows = connection.execute(chosen.limit(_REMOVED_AT_ONCE)).all()
             if not rows:
                 break
-            theirs = uploads.c.id.in_({row.upload_id for row in rows if row.upload_id})
+            upload_ids = {row.upload_id for row in rows if row.upload_id}
+            theirs = uploads.c.id.in_(upload_ids)
             # Locked, or two deletions at once would each leave a shared upload for the other's sake.
             connection.execute(
                 select(uploads.c.id).where(theirs).order_by(uploads.c.id).with_for_update()
             ).all()
+            first_users = quota.first_users(connection, upload_ids)
             removed += connection.execute(
                 delete(jobs).where(jobs.c.seq.in_([row.seq for row in rows]))
             ).rowcount
             connection.execute(delete(uploads).where(theirs, ~is_shared))
+            quota.pass_on(connection, first_users)
     return removed
 
 

@@ -8,14 +8,14 @@ its lease has gone can never end a job twice.
 """
 
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cache
 from typing import Any
+from uuid import uuid4
 
 from sqlalchemy import Engine, Executable, Update, bindparam, func, null, select, update
 
 from solver.solution import Solution
-from store import database, solution_rows
+from store import database, scheduling, schema, solution_rows
 from store.clock import now
 from store.records import Upload, storable
 from store.tables import job_data, jobs, uploads
@@ -23,37 +23,36 @@ from store.tables import job_data, jobs, uploads
 # It fits in a socket's buffer, so a worker that stalls cannot keep the claim from committing.
 _MOST_BYTES_BROUGHT = 2**16
 _WHILE_HELD = update(jobs).where(
-    jobs.c.id == bindparam("held_id"),
-    jobs.c.attempts == bindparam("held_attempt"),
-    jobs.c.started_at == bindparam("held_since"),
-    jobs.c.status == "running",
+    jobs.c.seq == bindparam("held_seq"), jobs.c.lease_id == bindparam("held_id"), jobs.c.status == "running"
 )
 _END = _WHILE_HELD.values(finished_at=now(), lease_expires_at=null())
-_SUCCEED = _END.values(status="succeeded").returning(jobs.c.seq)
+_SUCCEED = _END.values(
+    status="succeeded", stored_bytes=jobs.c.stored_bytes + bindparam("added_bytes")
+).returning(jobs.c.seq)
 
 
 @dataclass(frozen=True)
 class Lease:
     """The right of one attempt to end a job."""
 
+    id: str
     seq: int
     job_id: str
     attempt: int
     options: dict[str, Any]
-    # A crash of Postgres may undo a claim, and the next one then has the same number.
-    started_at: datetime
     upload: Upload | None = None  # if it is small and unread, and the claim could bring it along
 
 
 def claim_next(engine: Engine, seconds: float) -> Lease | None:
-    """Take the most urgent job that has waited longest, if there is one."""
+    """Take the next job for so many seconds. None if none waits, or if the schema is not this release's."""
+    lease_id = uuid4().hex
     with database.briefly(engine) as connection:
-        row = connection.execute(_claim(seconds, engine.dialect.name)).first()
+        row = connection.execute(_claim(seconds, engine.dialect.name), {"new_lease_id": lease_id}).first()
     if row is None:
         return None
     brought = getattr(row, "content", None) is not None
     upload = Upload(row.source, row.filename, row.content, row.upload_id) if brought else None
-    return Lease(row.seq, row.id, row.attempts, row.options, row.started_at, upload)
+    return Lease(lease_id, row.seq, row.id, row.attempts, row.options, upload)
 
 
 def renew(engine: Engine, lease: Lease, seconds: float) -> bool:
@@ -80,17 +79,12 @@ def fail(engine: Engine, lease: Lease, code: str, message: str) -> bool:
 
 @cache
 def _claim(seconds: float, dialect: str) -> Executable:
-    waiting = jobs.alias()
-    first = (
-        select(waiting.c.seq).where(waiting.c.status == "queued").order_by(waiting.c.priority, waiting.c.seq)
-    )
     claim = (
         update(jobs)
-        .where(jobs.c.seq == first.limit(1).with_for_update(skip_locked=True).scalar_subquery())
-        .values(
-            status="running", attempts=jobs.c.attempts + 1, started_at=now(), lease_expires_at=now(seconds)
-        )
-        .returning(jobs.c.seq, jobs.c.id, jobs.c.attempts, jobs.c.options, jobs.c.started_at)
+        .where(jobs.c.seq == scheduling.next_job(), schema.is_ours())
+        .values(status="running", attempts=jobs.c.attempts + 1, started_at=now())
+        .values(lease_id=bindparam("new_lease_id"), lease_expires_at=now(seconds))
+        .returning(jobs.c.seq, jobs.c.id, jobs.c.attempts, jobs.c.options)
     )
     if dialect != "postgresql":
         return claim
@@ -106,7 +100,7 @@ def _claim(seconds: float, dialect: str) -> Executable:
 
 
 def _held(lease: Lease) -> dict[str, Any]:
-    return {"held_id": lease.job_id, "held_attempt": lease.attempt, "held_since": lease.started_at}
+    return {"held_seq": lease.seq, "held_id": lease.id}
 
 
 def _change(engine: Engine, lease: Lease, change: Update) -> bool:

@@ -6,7 +6,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine, func, select
+from sqlalchemy import ColumnElement, Connection, Engine, column, exists, func, select, table
 
 from store import database
 
@@ -24,9 +24,7 @@ def migrate(engine: Engine, revision: str | None = None) -> str:
     if _present_revision(engine) == revision:
         return revision
     with database.writing(engine, may_be_slow=True) as connection:
-        if engine.dialect.name == "sqlite":
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        else:
+        if engine.dialect.name == "postgresql":
             connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
         if _revision(connection) != revision:
             config = _config()
@@ -37,6 +35,12 @@ def migrate(engine: Engine, revision: str | None = None) -> str:
 
 def is_current(engine: Engine) -> bool:
     return _present_revision(engine) == _revisions()[0]
+
+
+def is_ours() -> ColumnElement[bool]:
+    """`is_current` as an SQL condition, so that no migration can come between the check and a statement."""
+    versions = table("alembic_version", column("version_num"))
+    return exists().where(versions.c.version_num == _revisions()[0])
 
 
 def _present_revision(engine: Engine) -> str | None:

@@ -35,10 +35,13 @@ _INSERT_WITH_TEXT = insert(solutions).values(document=bindparam("document_text",
 def write(
     engine: Engine, ending: Update, values: dict[str, Any], solution: Solution, points: bytes | None
 ) -> bool:
-    """All or nothing. `ending` takes `values`, and returns the job's `seq` if the job may be ended."""
+    """All or nothing. `ending` takes `values` and `added_bytes`, and returns the job's `seq` if the job may
+    be ended.
+    """
     flat = flatten(solution)
     # Escaped, so that a database of any encoding can hold it.
     document = solution.model_dump_json(ensure_ascii=True)
+    values = values | {"added_bytes": len(document) + len(points or b"")}
     flags = [{"code": code, "alarm": flat["alarm"]} for code in {flag.code for flag in solution.flags}]
     minima = [dict(minimum) for minimum in solution.minima]
     if engine.dialect.name == "postgresql":

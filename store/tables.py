@@ -15,6 +15,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    text,
 )
 
 from store.clock import UtcDateTime
@@ -37,6 +38,8 @@ _TYPES = {float: Double, int: Integer, str: Text}
 _DEFAULTS = {"model": "ebop", "configuration": "detached", "terms": "", "physical_method": ""}
 WORD_FILTERS = ("verdict", "model", "configuration")
 RANGE_FILTERS = ("alarm", "period", "r_t", "eccentricity")
+# A partial index is used only by a query that repeats its condition to the letter.
+SINGLE_AND_WAITING = text("batch_id IS NULL AND status = 'queued'")
 
 
 def _job_key() -> Column[Any]:
@@ -69,17 +72,19 @@ batches = Table(
 jobs = Table(
     "jobs",
     metadata,
-    Column("seq", _SERIAL, primary_key=True),  # the order of arrival: queue position and cursor
+    Column("seq", _SERIAL, primary_key=True),  # the order of arrival, and the cursor
     Column("id", Text, nullable=False, unique=True),
     Column("name", Text, nullable=False),
     Column("batch_id", Text),
     Column("status", Text, nullable=False),
-    Column("priority", Integer, nullable=False),  # the lowest goes first
+    Column("priority", Integer, nullable=False),  # of a key's jobs, the lowest goes first
+    Column("turn", BigInteger, nullable=False, server_default="0"),  # and then the lowest of these
     Column("options", JSON, nullable=False),
-    Column("attempts", Integer, nullable=False),  # only ever rises, so it tells a lease from the last
+    Column("attempts", Integer, nullable=False),
     Column("lost_attempts", Integer, nullable=False),  # those whose lease ran out
     Column("created_at", UtcDateTime, nullable=False),
     Column("started_at", UtcDateTime),
+    Column("lease_id", Text),  # new with each claim
     Column("lease_expires_at", UtcDateTime),
     Column("finished_at", UtcDateTime),
     Column("error_code", Text),
@@ -88,9 +93,13 @@ jobs = Table(
     Column("decision", Text),
     Column("note", Text),
     Column("reviewed_at", UtcDateTime),
+    Column("stored_bytes", BigInteger, nullable=False, server_default="0"),
     *_sender(),
     Index(None, "status", "seq"),
-    Index(None, "status", "priority", "seq"),
+    Index(None, "status", "owner", "priority", "turn", "seq"),
+    Index(None, "owner", "turn", postgresql_where=SINGLE_AND_WAITING, sqlite_where=SINGLE_AND_WAITING),
+    # For a key's last start, and for the sum of its bytes.
+    Index(None, "owner", "started_at", "stored_bytes"),
     Index(None, "finished_at"),
     Index(None, "refit_of", "seq"),
     Index(None, "decision", "seq"),
@@ -151,4 +160,5 @@ workers = Table(
     metadata,
     Column("id", Text, primary_key=True),  # its host, its process id, and a random part
     Column("seen_at", UtcDateTime, nullable=False),
+    Column("solver_version", Text),  # null for 0.1.0, which can no longer take jobs
 )

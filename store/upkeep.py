@@ -35,6 +35,14 @@ def queue(engine: Engine) -> Queue:
     return Queue(queued, running, max((moment - (oldest or moment)).total_seconds(), 0.0), moment, alive)
 
 
+def count_waiting(engine: Engine, most: int) -> int:
+    """The jobs that wait, counted no further than `most`."""
+    # In the order of an index, or Postgres might look for them among all the jobs that have ended.
+    some = select(jobs.c.seq).where(jobs.c.status == "queued").order_by(jobs.c.seq.desc()).limit(most)
+    with database.briefly(engine) as connection:
+        return connection.execute(select(func.count()).select_from(some.subquery())).scalar_one()
+
+
 def ended_since(engine: Engine, moment: datetime) -> Sequence[Any]:
     columns = (jobs.c.seq, jobs.c.finished_at, jobs.c.status, solutions.c.verdict, solutions.c.cpu_seconds)
     with engine.connect() as connection:

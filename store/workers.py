@@ -2,6 +2,7 @@
 
 from sqlalchemy import ColumnElement, Engine, delete, func, insert, select, update
 
+from solver.version import VERSION
 from store import database
 from store.clock import now
 from store.tables import workers
@@ -15,7 +16,7 @@ def report(engine: Engine, worker_id: str) -> None:
         if not connection.execute(
             update(workers).where(workers.c.id == worker_id).values(seen_at=now())
         ).rowcount:
-            connection.execute(insert(workers).values(id=worker_id, seen_at=now()))
+            connection.execute(insert(workers).values(id=worker_id, seen_at=now(), solver_version=VERSION))
 
 
 def leave(engine: Engine, worker_id: str) -> None:
@@ -30,4 +31,5 @@ def forget_silent(engine: Engine) -> None:
 
 def alive() -> ColumnElement[int]:
     """An SQL expression for their number."""
-    return select(func.count()).where(workers.c.seen_at >= now(-_SILENCE_SECONDS)).scalar_subquery()
+    is_recent = workers.c.seen_at >= now(-_SILENCE_SECONDS)
+    return select(func.count()).where(is_recent, workers.c.solver_version.is_not(None)).scalar_subquery()

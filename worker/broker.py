@@ -1,7 +1,7 @@
-"""The API's side of Redis: calling workers to the queue.
+"""Sending Celery its messages.
 
-A message names no job. It tells a worker to take whatever is most urgent in the database, so a single job
-passes a long backlog, and a message that is lost or comes twice is as good as any other.
+A message names no job. Its task claims whichever is next in the database, so order and fairness stay in SQL,
+and a message that is lost or comes twice does no harm.
 """
 
 import logging
@@ -11,14 +11,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from kombu import Connection
+from sqlalchemy import Engine
 
-from worker.celery_app import QUEUE, TASK, describe_failure, make_celery
+from store import upkeep
+from worker.celery_config import QUEUE, TASK, describe_failure, make_celery
 from worker.settings import Settings
 
 logger = logging.getLogger(__name__)
 
 _TIMEOUT_SECONDS = 1.0
-MOST_MESSAGES = 16
+# Tasks send more as they end. With no worker to take them, messages would otherwise fill Redis.
+MOST_MESSAGES = 64
 
 
 class BrokerUnavailableError(Exception):
@@ -26,10 +29,13 @@ class BrokerUnavailableError(Exception):
 
 
 class BrokerDispatcher:
-    def __init__(self, settings: Settings) -> None:
-        # Without these, publishing to a frozen Redis blocks for ever.
+    def __init__(self, settings: Settings, engine: Engine) -> None:
+        self._engine = engine
+        # A request may be waiting, so these are shorter than a worker's own.
         self._celery = make_celery(
-            settings, socket_timeout=_TIMEOUT_SECONDS, socket_connect_timeout=_TIMEOUT_SECONDS, max_retries=0
+            lambda: settings,
+            socket_timeout=_TIMEOUT_SECONDS,
+            socket_connect_timeout=_TIMEOUT_SECONDS,
         )
         self._lock = threading.Lock()
         self._connection: Connection | None = None
@@ -45,24 +51,37 @@ class BrokerDispatcher:
 
     def announce(self, jobs: int) -> None:
         with suppress(BrokerUnavailableError):
-            # With no worker to take them, messages would fill Redis.
-            for _ in range(min(jobs, MOST_MESSAGES - self.count_messages())):
-                with self._connected() as connection:
-                    self._celery.send_task(TASK, connection=connection, retry=False, ignore_result=True)
+            self._send(min(jobs, MOST_MESSAGES - self.count_messages()))
 
     def recover(self) -> None:
-        """Nothing to do: workers find a job whose message was lost."""
+        self.refill()
+
+    def refill(self) -> bool:
+        """See that each waiting job has a message, up to the limit. False if the broker is away."""
+        try:
+            if waiting := upkeep.count_waiting(self._engine, MOST_MESSAGES):
+                self._send(waiting - self.count_messages())
+        except BrokerUnavailableError:
+            return False
+        return True
 
     def problem(self) -> str | None:
         try:
-            self.count_messages()
+            with self._connected() as connection:
+                # A write, since a Redis that is full or read-only still answers.
+                connection.default_channel.client.set(f"{QUEUE}.ready", "", ex=1)
         except BrokerUnavailableError as error:
-            return f"The broker cannot be reached: {error}"
+            return f"The broker cannot be reached, or takes no messages: {error}"
         return None
 
     def count_messages(self) -> int:
         with self._connected() as connection:
             return int(connection.default_channel.queue_declare(QUEUE).message_count)
+
+    def _send(self, count: int) -> None:
+        for _ in range(count):
+            with self._connected() as connection:
+                self._celery.send_task(TASK, connection=connection, retry=False, ignore_result=True)
 
     @contextmanager
     def _connected(self) -> Iterator[Connection]:
@@ -74,10 +93,13 @@ class BrokerDispatcher:
                 if self._connection is None:
                     self._connection = self._celery.connection_for_write()
                 yield self._connection
+                self._failure = ""
             except Exception as error:  # Kombu, redis-py and the socket each raise their own kinds.
                 self._disconnect()
+                was_failing = bool(self._failure)
                 self._failure, self._failed_at = describe_failure(error), time.monotonic()
-                logger.warning("The broker cannot be reached: %s", self._failure)
+                if not was_failing:
+                    logger.warning("The broker cannot be used: %s", self._failure)
                 raise BrokerUnavailableError(self._failure) from error
 
     def _disconnect(self) -> None:

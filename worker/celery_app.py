@@ -1,101 +1,135 @@
-"""Celery's configuration, and the process that turns its messages into rings of the workers' bell."""
+"""The Celery application: `celery -A worker.celery_app worker`, which `ebas worker` also starts."""
 
 import logging
 import os
-import socket
-import threading
+import signal
 import time
-from contextlib import suppress
-from urllib.parse import parse_qsl, urlencode
+from contextlib import ExitStack
+from functools import cache
+from typing import Any
 
-from celery import Celery, signals
+from celery import bootsteps, signals
+from celery.concurrency.prefork import TaskPool
+from pydantic import ValidationError
 
+from store import database, leases, schema
+from worker.broker import BrokerDispatcher
+from worker.celery_config import TASK, make_celery
+from worker.job import load_solver, run_job
+from worker.presence import reporting
 from worker.settings import Settings
+from worker.shutdown import PoolShutdown
 
 logger = logging.getLogger(__name__)
 
-# Messages outlive an upgrade, so these names are fixed.
-QUEUE = "ebas"
-TASK = "ebas.solve"
-_TIMEOUT_SECONDS, _PING_SECONDS, _DEAF_SECONDS = 5.0, 10.0, 35.0
-_ADVICE_ON_CERTIFICATES = (
-    " To trust a private authority, add ?ssl_ca_certs=/path/to/ca.pem to EBAS_BROKER_URL; to accept any "
-    "certificate, add ?ssl_cert_reqs=none."
-)
+# A task takes jobs for this long, so that quick fits share the cost of one message.
+_TASK_SECONDS = 2.0
 
 
-def make_celery(settings: Settings, **transport_options: object) -> Celery:
-    url = _verifying(settings.broker_url or "")
-    celery = Celery("ebas", set_as_current=False)
-    celery.conf.update(
-        broker_read_url=url,
-        broker_write_url=url,
-        # A lost message does no harm, and a Redis that is full could not keep a record of it.
-        broker_transport_options={"ack_emulation": False, **transport_options},
-        broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
-        task_default_queue=QUEUE,
-        task_ignore_result=True,
-        worker_cancel_long_running_tasks_on_connection_loss=False,
-    )
-    return celery
+@cache
+def _settings() -> Settings:
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        faults = (f"EBAS_{'_'.join(map(str, each['loc'])).upper()}: {each['msg']}" for each in error.errors())
+        raise SystemExit("Error: " + "; ".join(faults).replace("EBAS_: ", "")) from None
+    if not settings.broker_url:
+        raise SystemExit("Error: Set EBAS_BROKER_URL. Without a broker, `ebas serve` runs its own workers.")
+    return settings
 
 
-def describe_failure(error: Exception) -> str:
-    return str(error) + _ADVICE_ON_CERTIFICATES * ("certificate" in str(error).lower())
+app = make_celery(_settings)
+_shutdown = PoolShutdown()
 
 
-def _verifying(url: str) -> str:
-    """Left to itself, Kombu accepts any certificate."""
-    if not url.startswith("rediss://"):
-        return url
-    address, _, query = url.partition("?")
-    asked = dict(parse_qsl(query))
-    # Kombu takes a word that it does not know for no verification.
-    is_lax = asked.pop("ssl_cert_reqs", "").lower() in ("none", "cert_none")
-    checks = {"ssl_cert_reqs": "none" if is_lax else "required", "ssl_check_hostname": str(not is_lax)}
-    return f"{address}?{urlencode(checks | asked)}"
+class _PoolProcess:
+    """What each process of the pool opens for itself, after the fork."""
+
+    def __init__(self) -> None:
+        self.engine = _settings().connect()
+        self.dispatcher = BrokerDispatcher(_settings(), self.engine)
+        self.lifetime = ExitStack()
+        # Workers send messages too, so that they go on while the API is down.
+        self.lifetime.enter_context(reporting(self.engine, self.dispatcher.recover, _stop_worker))
+        self.lifetime.callback(database.stop_waiting)
 
 
-def listen(settings: Settings, supervisor_pid: int, rope: int) -> None:
-    """Write a byte to the pipe `rope` for each message. The process exits if it stops hearing the broker."""
+_this_process = cache(_PoolProcess)
 
-    def ring() -> None:
-        with suppress(BlockingIOError):  # A full pipe will wake them just as well.
-            os.write(rope, b"!")
 
-    celery = make_celery(settings, socket_connect_timeout=_TIMEOUT_SECONDS, socket_timeout=_TIMEOUT_SECONDS)
-    celery.task(name=TASK, shared=False)(ring)
+def _stop_worker() -> None:
+    """It would otherwise swallow the messages that are meant for workers that can take the jobs."""
+    os.kill(os.getppid(), signal.SIGTERM)
+
+
+@app.task(name=TASK, shared=False)  # type: ignore[untyped-decorator]
+def solve() -> list[str]:
+    """Claim and fit the next jobs. Returns their ids, which Celery's log and events show."""
+    process, settings, job_ids = _this_process(), _settings(), []
+    until = time.monotonic() + _TASK_SECONDS
+    with _shutdown.deferring_sigterm():
+        try:
+            while not _shutdown.is_asked() and (
+                lease := leases.claim_next(process.engine, settings.lease_seconds)
+            ):
+                job_ids.append(lease.job_id)
+                run_job(process.engine, lease, settings, _shutdown.is_due)
+                if time.monotonic() > until:
+                    if process.dispatcher.refill():
+                        break
+                    # With the broker away, no other task would follow this one.
+                    until = time.monotonic() + settings.lease_seconds
+        except database.UNAVAILABLE as error:
+            logger.warning("Cannot use the database: %s", database.reason(error))
+            time.sleep(1)
+    return job_ids
+
+
+class _Preparation(bootsteps.StartStopStep):  # type: ignore[misc]
+    """Runs in the worker's main process, before the pool is forked."""
+
+    def create(self, worker: Any) -> None:
+        if worker.pool_cls is not TaskPool:
+            raise SystemExit("Error: EBAS needs Celery's prefork pool. Leave out --pool.")
+        try:
+            _await_schema()
+        except schema.SchemaError as error:
+            raise SystemExit(f"Error: {error}") from None
+        logger.info("Loading the solver, which is compiled on first use")
+        load_solver()
+
+    def close(self, _worker: Any) -> None:
+        _shutdown.begin()
+
+
+def _await_schema() -> None:
+    """A worker may well start before the database, or before the API has migrated it."""
+    engine = _settings().connect()
+    reported = None
+    while True:
+        try:
+            if schema.is_current(engine):
+                break
+            obstacle = "its schema is missing or old; `ebas serve` or `ebas migrate` brings it up to date"
+        except database.UNAVAILABLE as error:
+            obstacle = database.reason(error)
+        if obstacle != reported:
+            logger.warning("Waiting for the database: %s", obstacle)
+        reported = obstacle
+        time.sleep(1)
+    engine.dispose()
+
+
+app.steps["worker"].add(_Preparation)
+signals.worker_process_init.connect(lambda **_: _this_process(), weak=False)
+signals.worker_process_shutdown.connect(lambda **_: _this_process().lifetime.close(), weak=False)
+signals.worker_shutting_down.connect(lambda how, **_: _shutdown.begin(at_once=how == "Cold"), weak=False)
+
+
+def run_worker(concurrency: int | None) -> int:
+    """Run a worker with the log that is already set up, until it is stopped. Returns its exit status."""
     # A receiver of this signal stops Celery from replacing our logging.
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    # It holds nothing that could be lost, and an orderly end may wait for a silent broker.
-    signals.worker_shutting_down.connect(lambda **_: os._exit(0), weak=False)
-    name = f"celery@{socket.gethostname()}"
-    threading.Thread(target=_watch, args=(celery, name, supervisor_pid), daemon=True).start()
-    quietly = dict.fromkeys(("quiet", "without_gossip", "without_mingle", "without_heartbeat"), True)
-    celery.Worker(hostname=name, pool="solo", concurrency=1, **quietly).start()
-
-
-def _watch(celery: Celery, name: str, supervisor_pid: int) -> None:
-    """Celery waits for ever on a connection that is half open, so it is pinged through the broker."""
-    heard_at = [time.monotonic()]
-
-    def ping() -> None:
-        while True:
-            try:
-                with celery.connection_for_write(transport_options={"max_retries": 0}) as connection:
-                    connection.connect()
-                    if celery.control.ping([name], _TIMEOUT_SECONDS, connection=connection, limit=1):
-                        heard_at.append(time.monotonic())
-                        del heard_at[0]
-            except Exception as error:  # Kombu, redis-py and the socket each raise their own kinds.
-                logger.warning("The broker cannot be used: %s", describe_failure(error))
-            time.sleep(_PING_SECONDS)
-
-    threading.Thread(target=ping, daemon=True).start()
-    while os.getppid() == supervisor_pid:
-        if time.monotonic() > heard_at[-1] + _DEAF_SECONDS:
-            logger.warning("Nothing has come through the broker for %g s. Jobs still run.", _DEAF_SECONDS)
-            break
-        time.sleep(0.5)
-    os._exit(1)
+    worker = app.Worker(concurrency=concurrency, quiet=True, without_gossip=True, without_mingle=True)
+    worker.start()
+    return int(worker.exitcode or 0)

@@ -1,6 +1,7 @@
 """The thread that keeps a lease while its job is fitted, and tells the fit when to stop."""
 
 import logging
+import math
 import os
 import threading
 import time
@@ -36,6 +37,7 @@ class Heartbeat:
         self._settings = settings
         self._stopping = stopping
         self._lease_ended = False
+        self._deadline = time.monotonic() + settings.time_limit_seconds
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
 
@@ -54,16 +56,18 @@ class Heartbeat:
         if self._stopping():
             raise WorkerStoppingError
 
+    def lift_time_limit(self) -> None:
+        """While the job waits for the database, which is no fault of its own."""
+        self._deadline = math.inf
+
     def _beat(self) -> None:
-        limit = self._settings.time_limit_seconds
-        deadline = time.monotonic() + limit
         # At least once a second, since a renewal is also how a cancel is noticed.
-        interval = min(self._settings.lease_seconds / 4, limit, 1.0)
+        interval = min(self._settings.lease_seconds / 4, self._settings.time_limit_seconds, 1.0)
         while not self._lease_ended:
             if self._done.wait(interval):
                 return
             try:
-                self._lease_ended = not self._renew(overdue=time.monotonic() >= deadline)
+                self._lease_ended = not self._renew(overdue=time.monotonic() >= self._deadline)
             except database.UNAVAILABLE as error:
                 log_job(
                     logger,
@@ -71,6 +75,8 @@ class Heartbeat:
                     f"cannot renew its lease: {database.reason(error)}",
                     logging.WARNING,
                 )
+            except MemoryError:
+                pass  # Memory is limited while the job's file is read.
         if not self._done.wait(STOP_GRACE_SECONDS):
             # Nothing can interrupt compiled code. The pool replaces a process that exits.
             log_job(logger, self._lease.job_id, "does not stop, so this process exits", logging.ERROR)

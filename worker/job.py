@@ -1,5 +1,6 @@
 """Running one claimed job."""
 
+import gc
 import logging
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from sqlalchemy import Engine
 
 import solver
 from solver.exceptions import SolverError
-from store import database, leases, lightcurves
+from store import database, disk, leases, lightcurves
 from worker import job_data
 from worker.heartbeat import Heartbeat, LeaseEndedError, WorkerStoppingError
 from worker.logs import log_job
@@ -19,48 +20,74 @@ from worker.settings import Settings
 logger = logging.getLogger(__name__)
 
 Answer = TypeVar("Answer")
+_LONGEST_PAUSE = 4.0
+
+
+def load_solver() -> None:
+    """Before any fork, so that the workers share it."""
+    from solver.pipeline import warm_up
+
+    warm_up()
+    gc.freeze()
 
 
 def run_job(
     engine: Engine, lease: leases.Lease, settings: Settings, stopping: Callable[[], bool] = lambda: False
 ) -> None:
     """Solve the job and record how it ended. Raises only if the database stays away; the sweep then acts."""
-
-    def record(outcome: str, write: Callable[[], bool]) -> None:
-        held = _patiently(write, settings.lease_seconds)
-        log_job(logger, lease.job_id, outcome if held else "was taken away; its result is dropped")
-
-    def fail(code: str, message: str) -> None:
-        record(f"failed: {code}", lambda: leases.fail(engine, lease, code, message))
-
     try:
         with Heartbeat(engine, lease, settings, stopping) as heartbeat:
-            load = partial(job_data.load, engine, lease.job_id, lease.options, settings, lease.upload)
-            if (job := _patiently(load, settings.lease_seconds)) is None:
-                raise LeaseEndedError
-            solution = solver.solve(job.lightcurve, job.options, checkpoint=heartbeat.checkpoint)
-        read_now = None if job.is_stored else lightcurves.encode(job.lightcurve)
-        record(f"succeeded: {solution.verdict}", lambda: leases.succeed(engine, lease, solution, read_now))
+            outcome, held = _attempt(engine, lease, settings, heartbeat)
     except LeaseEndedError:
-        log_job(logger, lease.job_id, "was stopped")
+        outcome, held = "was stopped", True
     except WorkerStoppingError:
-        record("is back in the queue", lambda: leases.release(engine, lease))
-    except SolverError as error:
-        fail(error.code, error.message)
-    except database.UNAVAILABLE:
+        outcome, held = "is back in the queue", leases.release(engine, lease)
+    log_job(logger, lease.job_id, outcome if held else "was taken away; its result is dropped")
+
+
+def _attempt(
+    engine: Engine, lease: leases.Lease, settings: Settings, heartbeat: Heartbeat
+) -> tuple[str, bool]:
+    """Words for the log, and whether the lease still held when the outcome was stored."""
+    patiently = partial(_patiently, lease=lease, seconds=settings.lease_seconds, heartbeat=heartbeat)
+    try:
+        load = partial(job_data.load, engine, lease.job_id, lease.options, settings, lease.upload)
+        if (job := patiently(load)) is None:
+            raise LeaseEndedError
+        solution = solver.solve(job.lightcurve, job.options, checkpoint=heartbeat.checkpoint)
+        read_now = None if job.is_stored else lightcurves.encode(job.lightcurve)
+        heartbeat.lift_time_limit()
+        return f"succeeded: {solution.verdict}", patiently(
+            lambda: leases.succeed(engine, lease, solution, read_now)
+        )
+    except (LeaseEndedError, WorkerStoppingError, *database.UNAVAILABLE):
         raise
+    except SolverError as error:
+        code, message = error.code, error.message
     except Exception as error:
         log_job(logger, lease.job_id, "met a bug", logging.ERROR, trace=True)
-        fail("internal_error", f"The solver met a bug ({type(error).__name__}). The worker's log has more.")
+        code = "internal_error"
+        message = f"The solver met a bug ({type(error).__name__}). The worker's log has more."
+    heartbeat.lift_time_limit()
+    return f"failed: {code}", patiently(lambda: leases.fail(engine, lease, code, message))
 
 
-def _patiently(query: Callable[[], Answer], seconds: float) -> Answer:
-    """Outlast a restart of the database, so that a finished fit need not be made again."""
-    deadline = time.monotonic() + seconds
+def _patiently(
+    query: Callable[[], Answer], lease: leases.Lease, seconds: float, heartbeat: Heartbeat
+) -> Answer:
+    """Outlast a restart of the database for so many seconds, and a full disk for as long as the lease holds,
+    so that a finished fit need not be made again.
+    """
+    deadline, pause = time.monotonic() + seconds, 0.5
     while True:
         try:
             return query()
-        except database.UNAVAILABLE:
-            if time.monotonic() > deadline:
+        except database.UNAVAILABLE as error:
+            if disk.is_full_error(error):
+                log_job(logger, lease.job_id, "waits for room on the database's disk", logging.WARNING)
+                # Each try leaves dead rows behind.
+                deadline, pause = time.monotonic() + seconds, min(2 * pause, _LONGEST_PAUSE)
+            elif time.monotonic() > deadline:
                 raise
-            time.sleep(0.5)
+        time.sleep(pause)
+        heartbeat.checkpoint()

@@ -22,9 +22,9 @@ class LocalDispatcher:
         self._settings = settings
         self._lock = threading.Lock()
         self._pool: subprocess.Popen[bytes] | None = None
-        self._bell_reader, self._bell = os.pipe()
-        os.set_blocking(self._bell, False)
-        os.set_blocking(self._bell_reader, False)
+        self._wake_reader, self._wake_writer = os.pipe()
+        os.set_blocking(self._wake_writer, False)
+        os.set_blocking(self._wake_reader, False)
 
     def start(self) -> None:
         with self._lock:
@@ -33,12 +33,12 @@ class LocalDispatcher:
     def stop(self) -> None:
         with self._lock:
             self._stop_pool()
-        os.close(self._bell)
-        os.close(self._bell_reader)
+        os.close(self._wake_writer)
+        os.close(self._wake_reader)
 
     def announce(self, jobs: int) -> None:
         with suppress(BlockingIOError):  # A full pipe will wake them just as well.
-            os.write(self._bell, b"!" * min(jobs, self._settings.workers))
+            os.write(self._wake_writer, b"!" * min(jobs, self._settings.workers))
 
     def recover(self) -> None:
         with self._lock:
@@ -62,7 +62,7 @@ class LocalDispatcher:
             # -P: a folder named `worker` or `store` in the working directory must not shadow ours.
             [sys.executable, "-P", "-m", "worker.pool", str(os.getpid())],
             env=os.environ | {f"EBAS_{name.upper()}": str(value) for name, value in values.items()},
-            stdin=self._bell_reader,
+            stdin=self._wake_reader,
             stdout=subprocess.PIPE,
             # In a group of its own, Ctrl-C reaches the API alone, which then stops the workers in order.
             start_new_session=True,

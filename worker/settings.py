@@ -25,6 +25,7 @@ class Settings(Limits):
     max_batch_bytes: int = Field(default=2 * 2**30, ge=1)
     max_batch_files: int = Field(default=50_000, ge=1)
     max_queued: int = Field(default=100_000, ge=1)
+    max_stored_bytes: int | None = Field(default=None, ge=1)
     api_keys: SecretStr | None = None
     allow_open_access: bool = False
     allowed_hosts: str = ""

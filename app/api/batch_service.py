@@ -8,7 +8,6 @@ from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.backend import Shared
-from app.api.bodies import in_another_process
 from app.api.forms import Form
 from app.api.schemas import BatchPage, PageQuery
 from app.api.service import Caller
@@ -36,7 +35,8 @@ class BatchService(Caller):
                     [(part.filename or "", part.piece) for part in form.files()],
                     form.part("catalog"),
                 )
-                staged = await in_another_process(
+                staged = await self.backend.readers.read_batch(
+                    self.request,
                     partial(
                         stage,
                         form.spool.name,
@@ -44,7 +44,7 @@ class BatchService(Caller):
                         catalog.piece if catalog else None,
                         options,
                         self.settings,
-                    )
+                    ),
                 )
                 name = name or (file_name(files[0][0]) if len(files) == 1 else f"{len(files)} files")
                 batch_id = await run_in_threadpool(self._add, name, staged, form, sender)
@@ -52,7 +52,15 @@ class BatchService(Caller):
 
     def _add(self, name: str, staged: list[Staged], form: Form, sender: Sender) -> str:
         members, count = as_new_jobs(staged, form.spool), sum(job.error is None for job in staged)
-        batch_id = intake.add_batch(self.engine, name, members, count, sender, self.settings.max_queued)
+        batch_id = intake.add_batch(
+            self.engine,
+            name,
+            members,
+            count,
+            sender,
+            self.settings.max_queued,
+            self.settings.max_stored_bytes,
+        )
         logger.info("Batch %s has %d jobs queued", batch_id, count, extra={"batch_id": batch_id})
         self.backend.dispatcher.announce(count)
         return batch_id
@@ -84,7 +92,7 @@ class BatchService(Caller):
 
 
 async def _batch_service(request: Request, backend: Shared) -> BatchService:
-    return BatchService(backend, request.state.owner)
+    return BatchService(request, backend)
 
 
 Batches = Annotated[BatchService, Depends(_batch_service)]

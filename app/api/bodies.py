@@ -1,9 +1,8 @@
 """Reading request bodies: bounded in size, and parsed off the event loop, which FastAPI would not do."""
 
-from collections.abc import Callable
 from typing import TypeVar
 
-from anyio import BrokenWorkerProcess, CapacityLimiter, SpooledTemporaryFile, to_process
+from anyio import SpooledTemporaryFile
 from fastapi import Request
 from pydantic import BaseModel, ValidationError
 from starlette.types import Message
@@ -13,12 +12,10 @@ from app.inputs import explain
 from solver.exceptions import InputError
 
 Body = TypeVar("Body", bound=BaseModel)
-Result = TypeVar("Result")
 
 JSON = "application/json"
 MULTIPART = "multipart/form-data"
 LARGE = 2**19
-_READERS = CapacityLimiter(2)
 
 
 def media_type(request: Request, *accepted: str) -> str:
@@ -72,11 +69,3 @@ def refusal(error: ValidationError) -> InputError:
     errors = error.errors(include_input=False)
     about_options = all(each["loc"][:1] in (("options",), ("period",)) for each in errors)
     return InputError("invalid_options" if about_options else "invalid_request", explain(errors))
-
-
-async def in_another_process(work: Callable[[], Result]) -> Result:
-    """A thread that parsed a large file would hold the interpreter's lock, and so every other request."""
-    try:
-        return await to_process.run_sync(work, cancellable=True, limiter=_READERS)
-    except BrokenWorkerProcess:
-        raise InputError("unreadable", "Reading it ended the process, perhaps for want of memory.") from None

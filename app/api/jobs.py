@@ -67,9 +67,9 @@ def delete_job(id: str, service: Service) -> Response:
 
 
 @router.get("/{id}/lightcurve", response_model=JobPoints, responses=documented(404))
-def get_lightcurve(id: str, query: Annotated[PointsQuery, Query()], service: Service) -> Response:
+async def get_lightcurve(id: str, query: Annotated[PointsQuery, Query()], service: Service) -> Response:
     """The points, with phase, model, residual and whether each was used."""
-    return json_response(service.points(id, query.max_points))
+    return await run_in_threadpool(json_response, await service.points(id, query.max_points))
 
 
 @router.get(

@@ -12,11 +12,12 @@ from starlette.exceptions import HTTPException
 
 from app.inputs import explain, printable
 from solver.exceptions import SolverError
-from store import database
+from store import database, disk
 
 logger = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
+DISK_FULL = "The database's disk is full. Jobs wait until there is room."
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "30"}, 503: {"Retry-After": "5"}}
 
 
@@ -68,7 +69,12 @@ async def _handle(request: Request, error: Exception) -> Response:
         return _response(error.status_code, code, detail, error.headers)
     if isinstance(error, database.UNAVAILABLE):
         logger.warning("Cannot use the database: %s", database.reason(error))
+        if disk.is_full_error(error):
+            request.app.state.backend.note_disk(is_full=True)
+            return _response(503, "database_unavailable", DISK_FULL)
         return _response(503, "database_unavailable", "The database cannot be used now. Try again shortly.")
+    if disk.is_full_error(error):
+        return _response(503, "not_ready", "The service's disk has no room for the upload. Try again later.")
     return _response(500, "internal_error", "The service met a bug. Its log has the details.")
 
 

@@ -7,13 +7,14 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
 import solver
-from app.api.backend import Backend, Shared
+from app.api.backend import Shared
 from app.api.point_arrays import job_points
 from app.api.problems import ProblemError
 from app.api.schemas import JobPage, JobPoints, ListQuery, ReviewRequest
@@ -22,9 +23,9 @@ from ebas.jobs import UNFINISHED, Job
 from solver.export.minima_table import minima_file
 from solver.export.names import ExportKind
 from solver.options.grid_folder import chosen_grid, grid_files
-from store import database, intake, jobs, listing, tables
+from store import database, intake, jobs, lightcurves, listing, quota, tables
 from store.records import NewJob, Sender, Upload
-from worker.job_data import JobData, load
+from worker.job_data import read_upload
 from worker.logs import log_job
 
 Found = TypeVar("Found")
@@ -38,8 +39,8 @@ class Caller:
 
     kind = "job"
 
-    def __init__(self, backend: Backend, owner: str) -> None:
-        self.backend, self.owner = backend, owner
+    def __init__(self, request: Request, backend: Shared) -> None:
+        self.request, self.backend, self.owner = request, backend, request.state.owner
         self.engine, self.settings = backend.engine, backend.settings
 
     def checked(self, id: str) -> str:
@@ -71,6 +72,12 @@ class Caller:
                 f"A key may have {self.settings.max_queued} jobs waiting (EBAS_MAX_QUEUED). Try again later."
             )
             raise ProblemError(429, "queue_full", detail) from None
+        except quota.QuotaExceededError as error:
+            detail = (
+                f"A key may store {self.settings.max_stored_bytes} bytes (EBAS_MAX_STORED_BYTES). This one "
+                f"holds {error.stored}, and the {self.kind} does not fit. Delete some jobs to make room."
+            )
+            raise ProblemError(413, "quota_exceeded", detail) from None
         except intake.UploadGoneError:
             self.found(None)
 
@@ -83,11 +90,17 @@ class JobService(Caller):
                 first := await run_in_threadpool(intake.earlier, self.engine, tables.jobs, sender)
             ):
                 return await run_in_threadpool(self.get, first)
-            return await run_in_threadpool(self.add, await submission.job(), sender)
+            if submission.is_quick:
+                new = await run_in_threadpool(submission.parse)
+            else:
+                new = await self.backend.readers.read_file(self.request, submission.content, submission.parse)
+            return await run_in_threadpool(self.add, new, sender)
 
     def add(self, new: NewJob, sender: Sender) -> Job:
         self.check_isochrones(new.options.get("isochrones"))
-        job_id = intake.add_job(self.engine, new, sender, self.settings.max_queued)
+        job_id = intake.add_job(
+            self.engine, new, sender, self.settings.max_queued, self.settings.max_stored_bytes
+        )
         log_job(logger, job_id, "is queued")
         self.backend.dispatcher.announce(1)
         return self.get(job_id)
@@ -125,17 +138,24 @@ class JobService(Caller):
     def upload(self, job_id: str) -> Upload:
         return self._of_file(jobs.upload(self.engine, self.get(job_id).id))
 
-    def data(self, job: Job) -> JobData:
-        return self._of_file(load(self.engine, job.id, job.options, self.settings))
+    def lightcurve(self, job: Job) -> solver.Lightcurve:
+        """That of a job with a solution, whose points are always stored."""
+        return lightcurves.decode(self._of_file(jobs.points(self.engine, job.id)))
 
-    def points(self, job_id: str, max_points: int | None) -> JobPoints:
-        job = self.get(job_id)
-        return job_points(self.data(job).lightcurve, job.solution, max_points)
+    async def points(self, job_id: str, max_points: int | None) -> JobPoints:
+        job = await run_in_threadpool(self.get, job_id)
+        stored = self._of_file(await run_in_threadpool(jobs.points_or_upload, self.engine, job.id))
+        if isinstance(stored, Upload):
+            read = partial(read_upload, stored, solver.Options.model_validate(job.options), self.settings)
+            lightcurve = (await self.backend.readers.read_file(self.request, stored.content, read)).lightcurve
+        else:
+            lightcurve = await run_in_threadpool(lightcurves.decode, stored)
+        return await run_in_threadpool(job_points, lightcurve, job.solution, max_points)
 
     def figure(self, job_id: str, extension: str) -> bytes:
         job, file = self.get(job_id), io.BytesIO()
         solution = _solution_of(job)
-        solver.plot_solution(self.data(job).lightcurve, solution, file, title=job.name, format=extension)
+        solver.plot_solution(self.lightcurve(job), solution, file, title=job.name, format=extension)
         return file.getvalue()
 
     def export(self, job_id: str, kind: ExportKind, band: str | None) -> tuple[str, str]:
@@ -143,7 +163,7 @@ class JobService(Caller):
         from solver.export.files import exported_file  # It loads the compiler.
 
         job = self.get(job_id)
-        return exported_file(kind, _solution_of(job), job.name, band, lambda: self.data(job).lightcurve)
+        return exported_file(kind, _solution_of(job), job.name, band, lambda: self.lightcurve(job))
 
     def minima(self, job_id: str) -> tuple[str, str]:
         """A file's name and text."""
@@ -177,7 +197,7 @@ def _solution_of(job: Job) -> solver.Solution:
 
 
 async def _job_service(request: Request, backend: Shared) -> JobService:
-    return JobService(backend, request.state.owner)
+    return JobService(request, backend)
 
 
 Service = Annotated[JobService, Depends(_job_service)]

@@ -16,7 +16,6 @@ from app.api.bodies import (
     LARGE,
     MULTIPART,
     bounded,
-    in_another_process,
     media_type,
     parse_json,
     read_json,
@@ -30,7 +29,6 @@ from solver.data.checks import checked_request
 from solver.data.readers import Reading, read_table
 from solver.data.readers.json_arrays import table_of_arrays
 from solver.data.readers.limits import Limits
-from solver.data.readers.unpack import is_packed
 from solver.data.readers.velocity_files import refuse_alone
 from solver.exceptions import InputError
 from solver.options import MAX_FILES, Options
@@ -50,17 +48,17 @@ class Submission:
     fingerprint: str
     content: bytes
     parse: Callable[[], NewJob]
-
-    async def job(self) -> NewJob:
-        is_quick = len(self.content) < LARGE and not is_packed(self.content)
-        return await (run_in_threadpool(self.parse) if is_quick else in_another_process(self.parse))
+    # Only a little JSON is sure to be quick, since it takes a time in proportion to its length.
+    is_quick: bool = False
 
 
 async def receive_job(request: Request, limits: Limits) -> Submission:
     if media_type(request, MULTIPART, JSON) == JSON:
         body = await read_json(request, limits.max_upload_bytes)
         fingerprint = await run_in_threadpool(lambda: hashlib.sha256(body).hexdigest())
-        return Submission(fingerprint, body, partial(_job_from_json, body, limits))
+        return Submission(
+            fingerprint, body, partial(_job_from_json, body, fingerprint, limits), len(body) < LARGE
+        )
     names = ("file", "name", "period", "options")
     async with read_form(bounded(request, limits.max_upload_bytes), names, MAX_FILES) as form:
         return await run_in_threadpool(_submission_of, form, limits)
@@ -149,7 +147,7 @@ def _job_from_file(name: str, upload: Upload, options: Options, limits: Limits) 
     return new_job(name, read_upload(upload, options, limits), upload)
 
 
-def _job_from_json(body: bytes, limits: Limits) -> NewJob:
+def _job_from_json(body: bytes, sha256: str, limits: Limits) -> NewJob:
     limits.check_cells(body.count(b","))
     try:
         arrays = parse_json(JobArrays, body)
@@ -162,7 +160,9 @@ def _job_from_json(body: bytes, limits: Limits) -> NewJob:
     options = with_period(arrays.options or Options(), arrays.period)
     columns = {name: getattr(arrays, name) for name in ("time", "mag", "flux", "error", "band")}
     columns["velocities"] = arrays.velocities and arrays.velocities.model_dump(exclude_none=True)
-    reading = read_table(table_of_arrays(columns, limits), options)
+    table = table_of_arrays(columns, limits)
+    table.sha256 = sha256
+    reading = read_table(table, options)
     return new_job(arrays.name or "lightcurve", reading, Upload("json", "lightcurve.json", body))
 
 

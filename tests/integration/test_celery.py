@@ -10,7 +10,7 @@ from sqlalchemy import create_engine
 from solver.simulation.example import EXAMPLE_FILE, EXAMPLE_PERIOD
 from store import database
 from tests.support.files import zipped
-from tests.support.processes import celery_worker, serving
+from tests.support.processes import celery_client, celery_worker, serving
 from tests.support.samples import (
     as_request,
     assert_solves_example,
@@ -19,8 +19,7 @@ from tests.support.samples import (
     slow_request,
 )
 from tests.support.waiting import eventually
-from worker.celery_app import TASK, make_celery
-from worker.settings import Settings
+from worker.celery_config import TASK
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +42,7 @@ def worker(service, settings):
 
 def test_a_real_star_is_solved_by_the_worker_and_held_in_sql(service, settings, check_ogle_star):
     check_ogle_star(service)
-    assert service.process.descendants() == []
+    assert "local workers" not in service.process.log
     engine = create_engine(database.parse_url(settings["EBAS_DATABASE_URL"]))
     with engine.connect() as connection:
         names = connection.exec_driver_sql(
@@ -67,9 +66,7 @@ def start(service):
 
 
 def fitter_of(worker):
-    """Of its children, the one that is not Celery's."""
-    listener = [json.loads(line)["pid"] for line in worker.log.splitlines() if "celery@" in line][-1]
-    (fitter,) = set(worker.descendants()) - {listener}
+    (fitter,) = worker.descendants()
     return fitter
 
 
@@ -78,9 +75,9 @@ def signal_all(process, number):
         os.kill(pid, number)
 
 
-def test_messages_delivered_twice_change_nothing(service, settings, tmp_path):
+def test_messages_delivered_twice_change_nothing(service, settings):
     job = start(service)
-    with make_celery(Settings(broker_url=settings["EBAS_BROKER_URL"], data_dir=tmp_path)) as celery:
+    with celery_client(settings) as celery:
         for _ in range(5):
             celery.send_task(TASK)
     job = service.job(job, wait=60)

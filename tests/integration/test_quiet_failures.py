@@ -19,7 +19,7 @@ from tests.support.samples import (
 )
 from tests.support.servers import PgBouncer, Redis
 from tests.support.waiting import eventually
-from worker import remote
+from worker import shutdown
 
 
 @pytest.fixture(name="server")
@@ -47,21 +47,26 @@ def metric(service, name):
     )
 
 
-def test_a_half_open_or_full_redis_stops_neither_the_work_nor_the_shutdown(compiled, server):
+def test_work_resumes_after_a_full_or_half_open_redis_which_does_not_stop_the_shutdown(compiled, server):
     with Redis() as redis, Proxy(redis.port) as proxy:
         settings = urls(server.new_database(), proxy.in_place_of(redis.new_database()))
         with serving(**settings) as service, celery_worker(**settings) as worker:
             with redis_py.Redis("127.0.0.1", redis.port) as control:
                 control.config_set("maxmemory", 1)
-                solves(service)
+                job = service.submit(as_request())
+                assert "maxmemory" in service.get("/readyz").json()["detail"]
                 control.config_set("maxmemory", 0)
+            assert_solves_example(service.job(job, wait=60))
             proxy.silence()
             solves(service)
-            eventually(lambda: worker.log.count("ready.") > 1, "a new connection to the broker")
             service.await_ready()
             proxy.silence(new_ones_too=True)
-            solves(service)
+            job = service.submit(as_request())
             assert service.get("/readyz").status_code == 503
+            worker.await_log("Cannot connect to redis")
+            proxy.restore()
+            assert_solves_example(service.job(job, wait=60))
+            proxy.silence(new_ones_too=True)
             assert stops(worker)
 
 
@@ -155,7 +160,7 @@ def test_sigterm_to_the_whole_group_finishes_the_job_and_the_metrics_see_the_wor
 
 def test_a_fit_too_long_to_finish_is_handed_back_with_no_mark(compiled, server, redis):
     settings = urls(server.new_database(), redis.new_database())
-    script = f"import {remote.__name__} as r, app.cli; r.FINISHING_SECONDS = 1; app.cli.main()"
+    script = f"import {shutdown.__name__} as r, app.cli; r.FINISHING_SECONDS = 1; app.cli.main()"
     with serving(**settings) as service, celery_worker(script, **settings) as worker:
         service.await_running(job := service.submit(slow_request()))
         os.killpg(worker.popen.pid, signal.SIGTERM)

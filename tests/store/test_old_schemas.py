@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import MetaData, create_engine, insert, select
 
-from store import database, schema
+from store import database, quota, schema
 from tests.store.schemas.make import KEY, answers
 from tests.support.close_binaries import close_request
 from tests.support.processes import serving
@@ -82,6 +82,19 @@ def assert_lists_each_flag_by_alarm(service, old_jobs):
         assert [job["id"] for job in listed] == [id for id in codes if code in codes[id]]
 
 
+def assert_counts_stored_bytes(url):
+    engine = database.connect(database.parse_url(url))
+    held = {"uploads": "content", "job_data": "points", "solutions": "CAST(document AS TEXT)"}
+    with engine.connect() as connection:
+        total = sum(
+            len(value or "")
+            for table, column in held.items()
+            for value in connection.exec_driver_sql(f"SELECT {column} FROM {table}").scalars()
+        )
+        assert quota.stored_bytes(connection, "ann") == total
+    engine.dispose()
+
+
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.name)
 def test_an_old_database_opens_whole_and_takes_new_jobs(path, empty_database, tmp_path, compiled):
     fixture = json.loads(gzip.decompress(path.read_bytes()))
@@ -91,6 +104,8 @@ def test_an_old_database_opens_whole_and_takes_new_jobs(path, empty_database, tm
         assert_holds(answers(service), fixture["answers"])
         assert_lists_each_by_its_model(service, fixture["answers"]["/v1/jobs"]["items"])
         assert_lists_each_flag_by_alarm(service, fixture["answers"]["/v1/jobs"]["items"])
+        if path.name < "0007":  # Later ones have their own count, of documents that `restore` spaces anew.
+            assert_counts_stored_bytes(empty_database)
         assert_solves_example(service.submit(as_request(), wait=60))
         close = service.submit(close_request(), wait=60)
         assert service.get("/v1/jobs", params={"model": "roche"}).json()["items"][0] == close

@@ -12,6 +12,8 @@ from pathlib import Path
 import httpx
 
 from tests.support.waiting import eventually
+from worker.celery_config import make_celery
+from worker.settings import Settings
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 EBAS = Path(sys.executable).with_name("ebas")
@@ -146,3 +148,9 @@ def celery_worker(script=None, **settings):
     ) as process:
         process.await_log(r"celery@\S+ ready")
         yield process
+
+
+def celery_client(settings):
+    """For sending messages and commands to the workers that have these EBAS_… settings."""
+    urls = {name: settings[f"EBAS_{name.upper()}"] for name in ("broker_url", "database_url")}
+    return make_celery(lambda: Settings(**urls))

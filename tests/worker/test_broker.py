@@ -2,6 +2,7 @@ import signal
 
 import pytest
 
+from tests.support.samples import create, new_job
 from tests.support.servers import Redis
 from tests.support.waiting import eventually
 from worker.broker import MOST_MESSAGES, BrokerDispatcher
@@ -15,8 +16,8 @@ def own_redis():
 
 
 @pytest.fixture
-def dispatcher(own_redis, tmp_path):
-    dispatcher = BrokerDispatcher(Settings(broker_url=own_redis.new_database(), data_dir=tmp_path))
+def dispatcher(own_redis, engine, tmp_path):
+    dispatcher = BrokerDispatcher(Settings(broker_url=own_redis.new_database(), data_dir=tmp_path), engine)
     yield dispatcher
     dispatcher.stop()
 
@@ -46,3 +47,16 @@ def test_a_long_backlog_does_not_flood_the_broker(dispatcher):
     for jobs in (5, 10_000, 1):
         dispatcher.announce(jobs)
     assert dispatcher.count_messages() == MOST_MESSAGES
+
+
+def test_each_waiting_job_gets_one_message_however_often_they_are_sent_again(dispatcher, engine, own_redis):
+    for _ in range(3):
+        create(engine, new_job())
+    for _ in range(2):
+        assert dispatcher.refill()
+        assert dispatcher.count_messages() == 3
+    own_redis.stop()
+    assert not dispatcher.refill()
+    own_redis.start()
+    eventually(dispatcher.refill, "the broker")
+    assert dispatcher.count_messages() == 3

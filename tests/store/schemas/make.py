@@ -35,6 +35,7 @@ def populate(service):
     assert {term["name"] for term in troubled.json()["solution"]["terms"]} == {"offsets", "period_change"}
     weighed = submit_weighed(service)["solution"]
     assert (weighed["physical"]["method"], len(weighed["minima"])) == ("velocities", 6)
+    service.post(f"/v1/jobs/{troubled.json()['id']}/refit?wait=60", json={"options": {"seed": 1}})
     cancelled = service.submit(arrays | {"options": {"bootstrap_samples": 1000}})
     service.post(f"/v1/jobs/{cancelled['id']}/cancel").raise_for_status()
 
