@@ -7,7 +7,9 @@ Within a key, jobs sent alone go first. The rest go round robin: each job is giv
 counted from the key's present turn, and the lowest turn runs first.
 """
 
-from sqlalchemy import ColumnElement, Connection, Select, func, select
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, FromClause, Select, func, select
 
 from store.tables import SINGLE_AND_WAITING, jobs
 
@@ -36,24 +38,26 @@ def next_turn(connection: Connection, owner: str) -> int:
 def next_job() -> ColumnElement[int]:
     """An SQL expression that locks the next job and gives its `seq`; null if none waits."""
     queue = jobs.alias()
-    waiting = select(queue.c.seq).where(queue.c.status == "queued")
-    own = waiting.where(queue.c.owner == _next_owner().scalar_subquery())
+    waiting = in_queue_order(queue, queue.c.seq)
     # The second is evaluated only if others have locked all of that key's jobs.
-    choices = (own.order_by(queue.c.priority, queue.c.turn, queue.c.seq), waiting.order_by(queue.c.seq))
+    choices = (waiting.where(queue.c.owner == _next_owner().scalar_subquery()), waiting)
     return func.coalesce(
         *(choice.limit(1).with_for_update(skip_locked=True).scalar_subquery() for choice in choices)
     )
 
 
+def in_queue_order(queue: FromClause, column: ColumnElement[Any]) -> Select[Any]:
+    """A column of the waiting jobs, from `jobs` or an alias of it. Only the queue's index has this order, so
+    even with stale statistics Postgres does not look for them among all the jobs that have ended.
+    """
+    order = (queue.c.owner, queue.c.priority, queue.c.turn, queue.c.seq)
+    return select(column).where(queue.c.status == "queued").order_by(*order)
+
+
 def _next_owner() -> Select[str]:
     queue, theirs = jobs.alias(), jobs.alias()
     # It steps through the index from one key to the next, where DISTINCT would read every waiting job.
-    first = (
-        select(queue.c.owner)
-        .where(queue.c.status == "queued")
-        .order_by(queue.c.owner, queue.c.priority, queue.c.turn, queue.c.seq)
-        .limit(1)
-    )
+    first = in_queue_order(queue, queue.c.owner).limit(1)
     owners = select(first.scalar_subquery().label("owner")).cte("owners", recursive=True)
     owners = owners.union_all(
         select(first.where(queue.c.owner > owners.c.owner).scalar_subquery()).where(

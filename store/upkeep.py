@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Engine, delete, exists, func, select
 
 from ebas.jobs import UNFINISHED
-from store import database, workers
+from store import database, scheduling, workers
 from store import jobs as job_store
 from store.clock import now
 from store.tables import batches, jobs, solutions
@@ -37,8 +37,7 @@ def queue(engine: Engine) -> Queue:
 
 def count_waiting(engine: Engine, most: int) -> int:
     """The jobs that wait, counted no further than `most`."""
-    # In the order of an index, or Postgres might look for them among all the jobs that have ended.
-    some = select(jobs.c.seq).where(jobs.c.status == "queued").order_by(jobs.c.seq.desc()).limit(most)
+    some = scheduling.in_queue_order(jobs, jobs.c.seq).limit(most)
     with database.briefly(engine) as connection:
         return connection.execute(select(func.count()).select_from(some.subquery())).scalar_one()
 
