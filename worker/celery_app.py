@@ -67,7 +67,7 @@ def solve() -> list[str]:
     """Claim and fit the next jobs. Returns their ids, which Celery's log and events show."""
     process, settings, job_ids = _this_process(), _settings(), []
     until = time.monotonic() + _TASK_SECONDS
-    with _shutdown.deferring_sigterm():
+    with _shutdown.deferring_signals():
         try:
             while not _shutdown.is_asked() and (
                 lease := leases.claim_next(process.engine, settings.lease_seconds)
@@ -123,13 +123,16 @@ def _await_schema() -> None:
 app.steps["worker"].add(_Preparation)
 signals.worker_process_init.connect(lambda **_: _this_process(), weak=False)
 signals.worker_process_shutdown.connect(lambda **_: _this_process().lifetime.close(), weak=False)
-signals.worker_shutting_down.connect(lambda how, **_: _shutdown.begin(at_once=how == "Cold"), weak=False)
+signals.worker_shutting_down.connect(lambda **_: _shutdown.begin(), weak=False)
 
 
 def run_worker(concurrency: int | None) -> int:
     """Run a worker with the log that is already set up, until it is stopped. Returns its exit status."""
     # A receiver of this signal stops Celery from replacing our logging.
     signals.setup_logging.connect(lambda **_: None, weak=False)
+    # Celery counts Ctrl-C as a failure.
+    asked: list[str] = []
+    signals.worker_shutting_down.connect(lambda how, **_: asked.append(how), weak=False)
     worker = app.Worker(concurrency=concurrency, quiet=True, without_gossip=True, without_mingle=True)
     worker.start()
-    return int(worker.exitcode or 0)
+    return 0 if asked == ["Warm"] else int(worker.exitcode or 0)

@@ -41,8 +41,16 @@ def run_job(
     except LeaseEndedError:
         outcome, held = "was stopped", True
     except WorkerStoppingError:
-        outcome, held = "is back in the queue", leases.release(engine, lease)
+        outcome, held = "is back in the queue", _release(engine, lease)
     log_job(logger, lease.job_id, outcome if held else "was taken away; its result is dropped")
+
+
+def _release(engine: Engine, lease: leases.Lease) -> bool:
+    """A second try mends a dropped connection. There is no time for more, since the worker is stopping."""
+    try:
+        return leases.release(engine, lease)
+    except database.UNAVAILABLE:
+        return leases.release(engine, lease)
 
 
 def _attempt(

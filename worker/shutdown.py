@@ -15,42 +15,48 @@ from contextlib import contextmanager
 
 # With the time to hand a job back, well within the 90 s that systemd allows.
 FINISHING_SECONDS = 30.0
-# A signal to the whole group reaches the main process within this time.
-_GROUP_SECONDS = 1.0
+# A signal to the whole group reaches the main process at most so many seconds before, or after, another.
+_BEFORE, _AFTER = 0.2, 1.0
+_SIGNALS = (signal.SIGTERM, signal.SIGQUIT)
 
 
 class PoolShutdown:
-    """Make it before the fork: the main process sets the deadline, and the pool's processes read it."""
+    """Make it before the fork: the main process begins the shutdown, and the pool's processes see that."""
 
     def __init__(self) -> None:
-        self._deadline = ctypes.c_double.from_buffer(mmap.mmap(-1, ctypes.sizeof(ctypes.c_double)))
-        self._deadline.value = math.inf
-        self._terminated_at = math.inf  # of this process alone
+        self._began = ctypes.c_double.from_buffer(mmap.mmap(-1, ctypes.sizeof(ctypes.c_double)))
+        self._began.value = math.inf
+        self._signalled_at = math.inf  # of this process alone
 
-    def begin(self, *, at_once: bool = False) -> None:
-        deadline = time.monotonic() + (0 if at_once else FINISHING_SECONDS)
-        self._deadline.value = min(self._deadline.value, deadline)
+    def begin(self) -> None:
+        """A warm shutdown."""
+        self._began.value = min(self._began.value, time.monotonic())
 
     def is_asked(self) -> bool:
         """Whether to take no more jobs."""
-        return min(self._deadline.value, self._terminated_at) < math.inf
+        return min(self._began.value, self._signalled_at) < math.inf
 
     def is_due(self) -> bool:
         """Whether to hand back the job in hand."""
-        is_whole_pool = self._deadline.value < math.inf
-        due = self._deadline.value if is_whole_pool else self._terminated_at + _GROUP_SECONDS
-        return time.monotonic() >= due
+        signalled_at = self._signalled_at if self._is_singled_out() else math.inf
+        return time.monotonic() >= min(self._began.value + FINISHING_SECONDS, signalled_at + _AFTER)
 
     @contextmanager
-    def deferring_sigterm(self) -> Iterator[None]:
-        """Around a task. A signal for this process alone, as from `celery control terminate`, follows it."""
-        previous = signal.signal(signal.SIGTERM, self._note_sigterm)
+    def deferring_signals(self) -> Iterator[None]:
+        """Around a task. If this process was singled out, it ends after the task."""
+        previous = {number: signal.signal(number, self._note_signal) for number in _SIGNALS}
         try:
             yield
         finally:
-            signal.signal(signal.SIGTERM, previous)
-            if self._terminated_at < math.inf and self._deadline.value == math.inf:
+            for number, handler in previous.items():
+                signal.signal(number, handler)
+            if self._is_singled_out():
                 signal.raise_signal(signal.SIGTERM)
 
-    def _note_sigterm(self, *_: object) -> None:
-        self._terminated_at = min(self._terminated_at, time.monotonic())
+    def _is_singled_out(self) -> bool:
+        """Whether a signal came that was no part of a warm shutdown: from `terminate`, or a cold shutdown."""
+        at = self._signalled_at
+        return at < math.inf and not at - _BEFORE <= self._began.value <= at + _AFTER
+
+    def _note_signal(self, *_: object) -> None:
+        self._signalled_at = time.monotonic()

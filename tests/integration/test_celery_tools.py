@@ -1,9 +1,11 @@
 """Celery's own commands and events see the fits, and act on them."""
 
+import os
 import re
 import shlex
 import signal
 import threading
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -12,7 +14,14 @@ from solver.simulation.example import EXAMPLE_FILE, EXAMPLE_PERIOD
 from store import database, upkeep
 from tests.support.files import zipped
 from tests.support.processes import CHECKOUT, EBAS, Process, celery_client, celery_worker, serving, survivors
-from tests.support.samples import as_request, assert_solves_example, create, new_job, slow_request
+from tests.support.samples import (
+    as_request,
+    assert_solves_example,
+    create,
+    interruptible,
+    new_job,
+    slow_request,
+)
 from tests.support.waiting import eventually
 from worker.celery_config import TASK
 
@@ -104,6 +113,27 @@ def test_a_terminated_task_hands_its_job_back_and_so_does_a_cold_shutdown(servic
         worker.popen.wait(25)
         assert not survivors(family)
         assert service.job(job)["status"] == "queued"
+
+
+@pytest.mark.parametrize(
+    "signals", [[signal.SIGQUIT], [signal.SIGINT] * 2], ids=["ctrl-backslash", "ctrl-c twice"]
+)
+def test_an_impatient_stop_from_the_terminal_hands_the_job_back(service, settings, signals):
+    script = "import worker.shutdown, app.cli; worker.shutdown.FINISHING_SECONDS = 600; app.cli.main()"
+    with celery_worker(script, **settings, EBAS_LEASE_SECONDS=600) as worker:
+        service.await_running(job := service.submit(slow_request()))
+        for number in signals:
+            time.sleep(1)
+            os.killpg(worker.popen.pid, number)
+        worker.popen.wait(25)
+        assert service.job(job)["status"] == "queued"
+
+
+def test_ctrl_c_finishes_the_job_and_is_no_failure(service, settings):
+    with celery_worker(**settings) as worker:
+        service.await_running(job := service.submit(interruptible()[0]))
+        assert worker.press_ctrl_c() == 0
+        assert service.job(job)["status"] == "succeeded"
 
 
 def test_a_killed_worker_leaves_no_process_behind(service, settings):
