@@ -48,6 +48,7 @@ class Backend:
     def answer_waiters(self) -> None:
         """The service is stopping."""
         database.stop_waiting()
+        self.readers.is_stopping = True
         self.job_watcher.close()
         self.batch_watcher.close()
 

@@ -32,6 +32,7 @@ class Readers:
         # Apart, so that a key's single star need not wait for its own large uploads either.
         self._for_small_files, self._for_the_rest = Slots(_SLOTS), Slots(_SLOTS)
         self._processes = CapacityLimiter(2 * _SLOTS)
+        self.is_stopping = False
 
     async def read_file(self, request: Request, content: bytes, work: Callable[[], Result]) -> Result:
         """Do `work`, which must pickle, within the time and memory that reading `content` may take."""
@@ -50,7 +51,13 @@ class Readers:
             try:
                 async with slots.held_by(request.state.owner):
                     return await to_process.run_sync(work, cancellable=True, limiter=self._processes)
-            except BrokenWorkerProcess:
+            except (BrokenWorkerProcess, KeyboardInterrupt):
+                # A signal to the whole group ends the readers a moment before the service notices it.
+                await asyncio.sleep(_WATCH_SECONDS)
+                if self.is_stopping:
+                    raise ProblemError(
+                        503, "not_ready", "The service is stopping. Try again shortly."
+                    ) from None
                 message = "Reading the file ended the process that read it, for want of time or memory."
                 raise InputError("too_costly", message) from None
             finally:

@@ -4,8 +4,9 @@ Files are left for the workers to read, unless they may hold several stars and s
 """
 
 import posixpath
+import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -29,6 +30,8 @@ from store.records import MAX_LABEL_LENGTH, NewJob, Upload
 from worker.settings import Settings
 
 _CATALOG_NAMES = ("index.csv", "catalog.csv", "catalogue.csv")
+# So that a few costly files do not use up the time of the others.
+_READS_A_BATCH = 3
 _bounded = partial(bounded_read, exits_if_stuck=True)
 
 
@@ -62,7 +65,7 @@ def stage(
 ) -> list[Staged]:
     """Raises InputError only for what spoils the whole batch."""
     with Path(spool_path).open("r+b") as spool:
-        with _bounded(settings, spool.seek(0, 2)):
+        with _bounded(settings, sent := spool.seek(0, 2)):
             files, found = _unpacked(spool, parts, settings)
             folder = posixpath.dirname(found.path) if found else ""
             if catalog is None and found and isinstance(found.content, Piece):
@@ -77,6 +80,7 @@ def stage(
             ),
             options,
             settings,
+            sent,
         )
         jobs: list[Staged] = []
         for file in files:
@@ -137,8 +141,12 @@ def _unpacked(
 
 
 class _Stager:
-    def __init__(self, spool: IO[bytes], matcher: Matcher, options: Options, settings: Settings) -> None:
+    def __init__(
+        self, spool: IO[bytes], matcher: Matcher, options: Options, settings: Settings, sent: int
+    ) -> None:
+        """`sent` is the size of the request in bytes, which sets what its files may cost to look into."""
         self._spool, self._matcher, self._options, self._settings = spool, matcher, options, settings
+        self._sent, self._seconds_left = sent, _READS_A_BATCH * settings.read_seconds(sent)
         self.matched: set[Entry] = set()
 
     def jobs_of(self, file: SpooledFile) -> Iterator[Staged]:
@@ -155,13 +163,23 @@ class _Stager:
             )
 
     def _stars_in(self, file: SpooledFile) -> list[tuple[str, Table]]:
-        # The worker will meet the same fault, and report it.
-        with suppress(InputError), _bounded(self._settings, file.size):
-            if isinstance(file.content, Piece):
+        """Once the batch has had its time, its other files are left to the workers, as one star each."""
+        if not isinstance(file.content, Piece) or self._seconds_left <= 0:
+            return []
+        began = time.process_time()
+        try:
+            with self._bounded_read(file):
                 content = file.content.read(self._spool)
-                if may_hold_several_stars(unpack(content, self._settings), self._options):
-                    return list(split_by_star(load(content, self._settings)[0], self._options))
-        return []
+                if not may_hold_several_stars(unpack(content, self._settings), self._options):
+                    return []
+                return list(split_by_star(load(content, self._settings)[0], self._options))
+        except InputError:
+            return []  # The worker will meet the same fault, and report it.
+        finally:
+            self._seconds_left -= time.process_time() - began
+
+    def _bounded_read(self, file: SpooledFile) -> AbstractContextManager[None]:
+        return _bounded(self._settings, min(file.size, self._sent))
 
     def _job(self, file: SpooledFile, rows: list[Entry], name: str, star: Table | None) -> Staged:
         self.matched.update(rows)
@@ -173,7 +191,7 @@ class _Stager:
             stored = None
             if star is not None:
                 options = with_values(options, star=name)
-                with _bounded(self._settings, file.size):
+                with self._bounded_read(file):
                     lightcurve = read_table(star, options).lightcurve
                 stored = append(self._spool, lightcurves.encode(lightcurve))
         except InputError as error:

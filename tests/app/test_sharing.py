@@ -1,18 +1,27 @@
 """No key holds up another: not by what it uploads, queues or stores."""
 
 import asyncio
+import os
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from http.client import HTTPConnection
+from unittest.mock import Mock
 
 import pytest
 
 from app.api.readers import Slots
+from app.batches import staging
+from app.batches.spool import append
+from solver import Options
 from solver.simulation.example import EXAMPLE_FILE, EXAMPLE_PERIOD
 from tests.support import costly
 from tests.support.files import zipped
 from tests.support.processes import Service, serving, survivors
 from tests.support.samples import as_request, assert_solves_example
 from tests.support.waiting import eventually
+from worker.settings import Settings
 
 STAR, PERIOD = ("star.dat", EXAMPLE_FILE.read_bytes()), {"period": EXAMPLE_PERIOD}
 
@@ -70,6 +79,25 @@ def test_a_costly_file_is_refused_wherever_it_is_read_and_fails_alone_in_a_batch
         assert (bad["error"]["code"], bad["attempts"]) == ("too_costly", 1)
         assert ann.get(f"/v1/jobs/{bad['id']}/lightcurve").json()["code"] == "too_costly"
         assert ann.post(f"/v1/jobs/{bad['id']}/refit", json={}).json()["code"] == "too_costly"
+
+
+def test_a_batch_of_many_costly_files_is_looked_into_only_for_a_while(tmp_path, slow, monkeypatch):
+    load = Mock(wraps=staging.load)
+    monkeypatch.setattr(staging, "load", load)
+    with (tmp_path / "spool").open("w+b") as spool:
+        piece = append(spool, zipped({f"{n}.xlsx": slow["file"][1] for n in range(20)}))
+    staged = staging.stage(spool.name, [("all.zip", piece)], None, Options(), Settings(max_read_seconds=0.5))
+    assert ([job.error for job in staged], load.call_count) == ([None] * 20, 3)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_an_upload_that_a_restart_cuts_off_is_not_blamed(compiled, slow, number):
+    with ann_and_bob(EBAS_MAX_READ_SECONDS=300) as (ann, _), ThreadPoolExecutor() as pool:
+        ann.post("/v1/jobs", files={"file": STAR}, data=PERIOD)  # So that a reader is up.
+        answer = pool.submit(ann.post, "/v1/jobs", files=slow)
+        time.sleep(2)
+        os.killpg(ann.process.popen.pid, number)
+        assert (answer.result().status_code, answer.result().json()["code"]) == (503, "not_ready")
 
 
 def test_a_key_takes_a_slot_only_while_it_holds_fewer_than_are_free():
