@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.data.digests import file_sha256, with_file_sha256
 from solver.data.lightcurve import Lightcurve
 from solver.data.velocities import Velocities
 from solver.solution import InputReport
@@ -27,8 +28,8 @@ def encode(lightcurve: Lightcurve) -> bytes:
         labels["crowding"] = lightcurve.crowding
     if (velocities := lightcurve.velocities) is not None:
         labels["velocities"] = np.stack([velocities.time, velocities.value, velocities.error, velocities.set])
-    if lightcurve.sha256 is not None:
-        labels["sha256"] = np.frombuffer(bytes.fromhex(lightcurve.sha256), dtype=np.uint8)
+    if sha256 := file_sha256(lightcurve):
+        labels["sha256"] = np.frombuffer(bytes.fromhex(sha256), dtype=np.uint8)
     return _as_npz(
         version=np.array(_VERSION),
         points=np.stack([lightcurve.time, lightcurve.value, lightcurve.error]),
@@ -67,4 +68,6 @@ def decode(stored: bytes) -> Lightcurve:
             velocities = Velocities(rows[0], rows[1], rows[2], rows[3].astype(np.int64))
         report = InputReport.model_validate_json(archive["input"].tobytes())
         sha256 = archive["sha256"].tobytes().hex() if "sha256" in archive else None
-    return Lightcurve(time, value, error, band, report, origin, crowding, velocities, sha256)
+    return with_file_sha256(
+        Lightcurve(time, value, error, band, report, origin, crowding, velocities), sha256
+    )

@@ -2,14 +2,14 @@
 
 import io
 import zipfile
-from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 from sqlalchemy import Engine
 
+from solver.data.digests import sha256_of, with_file_sha256
 from solver.data.lightcurve import Lightcurve
-from solver.data.readers import Reading, read_files, sha256_of
+from solver.data.readers import Reading, read_files
 from solver.data.readers.budget import bounded_read
 from solver.data.readers.limits import Limits
 from solver.options import Options
@@ -36,8 +36,8 @@ def load(
         return None
     lightcurve = lightcurves.decode(stored)
     # Points that 0.1.0 stored lack the digest of their file.
-    if lightcurve.sha256 is None and (upload := jobs.upload(engine, job_id)):
-        lightcurve = replace(lightcurve, sha256=sha256_of(content for _, content in _files_in(upload)))
+    if lightcurve.digests is None and (upload := jobs.upload(engine, job_id)):
+        lightcurve = with_file_sha256(lightcurve, sha256_of(content for _, content in _files_in(upload)))
     return JobData(lightcurve, options, is_stored=True)
 
 

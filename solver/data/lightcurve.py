@@ -33,7 +33,8 @@ class Lightcurve:
     # Of each point: the share of its light that the archive puts down to neighbours, or NaN if unknown.
     crowding: Floats | None = None
     velocities: Velocities | None = None
-    sha256: str | None = None  # of the file or files that it was read from, if it was
+    # SHA-256 of the file that it was read from, if it was, and of its points as they were then.
+    digests: tuple[str, str] | None = None
 
     def __len__(self) -> int:
         return len(self.time)

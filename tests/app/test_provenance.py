@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import ebas
+from solver.data.digests import file_sha256
 from solver.simulation.example import EXAMPLE_FILE, EXAMPLE_PERIOD
 from store import leases
 from tests.support.files import CSV, ERROR, MAG, TIME, parquet, text
@@ -85,9 +86,17 @@ def test_arrays_have_the_digest_of_their_points():
 
 
 def test_points_that_an_earlier_release_stored_get_the_digest_of_their_upload(engine):
-    create(engine, new := new_job(lightcurve=replace(EXAMPLE, sha256=None)))
+    create(engine, new := new_job(lightcurve=replace(EXAMPLE, digests=None)))
     lease = leases.claim_next(engine, 60)
-    assert job_data.load(engine, lease.job_id, {}, Settings()).lightcurve.sha256 == sha256(new.upload.content)
+    lightcurve = job_data.load(engine, lease.job_id, {}, Settings()).lightcurve
+    assert file_sha256(lightcurve) == sha256(new.upload.content)
+
+
+def test_points_that_were_changed_after_reading_do_not_claim_the_file():
+    copied, in_place = replace(EXAMPLE, error=2 * EXAMPLE.error), ebas.read_lightcurve(EXAMPLE_FILE)
+    in_place.value[0] += 0.01
+    digests = {ebas.solve(each, QUICK).provenance.input_sha256 for each in (EXAMPLE, copied, in_place)}
+    assert len(digests) == 3
 
 
 def test_the_changelog_begins_with_this_version():

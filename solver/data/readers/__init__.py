@@ -1,7 +1,6 @@
 """From a file to a Lightcurve. One reader serves the API, the command line and the library."""
 
-import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from solver.data.bands import with_chosen_bands
+from solver.data.digests import sha256_of, with_file_sha256
 from solver.data.lightcurve import Lightcurve
 from solver.data.readers.dates import join_dates_and_times
 from solver.data.readers.formats import load
@@ -105,14 +105,6 @@ def read_files(files: Sequence[tuple[str, bytes | HeldTable]], options: Options,
     )
 
 
-def sha256_of(contents: Iterable[bytes]) -> str:
-    """Of these files end to end, as `cat FILES | sha256sum` prints it."""
-    digest = hashlib.sha256()
-    for content in contents:
-        digest.update(content)
-    return digest.hexdigest()
-
-
 def read_table(table: Table, options: Options) -> Reading:
     if holds_velocities(table, options, is_alone=True):
         raise refuse_alone()
@@ -126,7 +118,7 @@ def _finished(
     lightcurve: Lightcurve, velocities: list[VelocityTable], options: Options, sha256: str | None
 ) -> Reading:
     lightcurve = with_chosen_bands(with_velocities(lightcurve, velocities), options)
-    return Reading(replace(lightcurve, sha256=sha256), options)
+    return Reading(with_file_sha256(lightcurve, sha256), options)
 
 
 def _interpret(table: Table, options: Options, offset: float | None) -> Lightcurve:

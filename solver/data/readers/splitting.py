@@ -11,7 +11,7 @@ from solver.data.readers.delimiters import DELIMITERS, split
 from solver.data.readers.lists import has_lists
 from solver.data.readers.series import Roles
 from solver.data.readers.stars import star_of_each_row
-from solver.data.readers.table import Column, Table
+from solver.data.readers.table import Table
 from solver.data.readers.unpack import PARQUET, ZIP
 from solver.options import Options
 
@@ -68,7 +68,7 @@ def split_by_star(table: Table, options: Options) -> Iterator[tuple[str, Table]]
     groups = np.split(order, np.flatnonzero(np.diff(star[order])) + 1)
     named = [rows for rows in groups if len(rows) and ids[star[rows[0]]]]
     for rows in sorted(named, key=lambda rows: rows[0]) if len(named) > 1 else ():
-        columns = [Column(c.place, c.stored[rows], c.name, c.unit, c.ucd) for c in table.columns]
+        columns = [column.take(rows) for column in table.columns]
         lines = None if table.lines is None else table.lines[rows]
         datasets = None if table.datasets is None else table.datasets[rows]
         own = Table(table.format, columns, table.keywords, lines, notes=list(table.notes), datasets=datasets)

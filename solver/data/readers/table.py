@@ -1,7 +1,7 @@
 """What every format is loaded into, before anything is made of its columns."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,6 +30,11 @@ class Coded:
     def __getitem__(self, rows: Any) -> "Coded":
         return Coded(self.words, self.codes[rows])
 
+    def compacted(self) -> "Coded":
+        """Without the words that no row has."""
+        used, codes = np.unique(self.codes, return_inverse=True)
+        return Coded(self.words[used], codes)
+
     def spelt_out(self) -> NDArray[Any]:
         return np.asarray(self.words[self.codes])
 
@@ -45,6 +50,10 @@ class Column:
     @cached_property
     def cells(self) -> NDArray[Any]:
         return self.stored.spelt_out() if isinstance(self.stored, Coded) else self.stored
+
+    def take(self, rows: Integers) -> "Column":
+        stored = self.stored[rows]
+        return replace(self, stored=stored.compacted() if isinstance(stored, Coded) else stored)
 
     @property
     def first_cell(self) -> str:

@@ -2,16 +2,20 @@
 
 import gzip
 import json
+import pickle
 import resource
 import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from solver import InputError
+from solver import InputError, Options
 from solver.data.readers.budget import bounded_read
+from solver.data.readers.formats import load
 from solver.data.readers.limits import Limits
+from solver.data.readers.splitting import split_by_star
 from tests.support import costly
 from tests.support.files import CSV, ERROR, MAG, TIME, assert_is_the_curve, parquet, read
 from tests.support.processes import CHECKOUT, run_ebas
@@ -66,6 +70,16 @@ def test_text_that_is_not_used_is_not_spelt_out(tmp_path, is_nested):
     content = costly.wordy_parquet(100_000, 25, is_nested=is_nested)  # 500 MB, if it were
     found = inspected(tmp_path / "words.parquet", content, EBAS_MAX_READ_MEMORY_BYTES=300 * 10**6)
     assert (found["error"], found["n_points"]) == (None, 100_000)
+
+
+def test_a_star_that_is_split_off_carries_only_its_own_words():
+    stars, images = np.repeat(np.arange(200), 60), [f"image {n}" for n in range(200 * 60)]
+    content = parquet(
+        {"objectid": stars, "hjd": np.tile(TIME, 200), "mag": np.tile(MAG, 200), "frame": images}
+    )
+    *_, (_, last) = split_by_star(load(content, Limits())[0], Options())
+    assert len(pickle.dumps(last)) < 10_000
+    assert last.column("frame").cells.tolist() == images[-60:]
 
 
 def test_text_that_is_used_keeps_its_words_and_its_gaps():
