@@ -12,6 +12,7 @@ from solver.data.lightcurve import Lightcurve
 from solver.data.readers import Reading, read_files
 from solver.data.readers.budget import bounded_read
 from solver.data.readers.limits import Limits
+from solver.data.readers.unpack import may_be_large
 from solver.options import Options
 from store import jobs, lightcurves
 from store.records import Upload
@@ -30,7 +31,7 @@ def load(
     options = Options.model_validate(given)
     stored = unread or jobs.points_or_upload(engine, job_id)
     if isinstance(stored, Upload):
-        with bounded_read(limits, len(stored.content), exits_if_stuck=True):
+        with bounded_read(limits, len(stored.content), exits_if_stuck=may_be_large(stored.content)):
             return JobData(*read_upload(stored, options, limits), is_stored=False)
     if stored is None:
         return None

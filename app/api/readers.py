@@ -13,11 +13,10 @@ from typing import TypeVar
 from anyio import BrokenWorkerProcess, CancelScope, CapacityLimiter, to_process
 from fastapi import Request
 
-from app.api.bodies import LARGE
 from app.api.problems import ProblemError
 from solver.data.readers.budget import bounded_read
 from solver.data.readers.limits import Limits
-from solver.data.readers.unpack import is_packed
+from solver.data.readers.unpack import may_be_large
 from solver.exceptions import InputError
 
 Result = TypeVar("Result")
@@ -36,8 +35,7 @@ class Readers:
 
     async def read_file(self, request: Request, content: bytes, work: Callable[[], Result]) -> Result:
         """Do `work`, which must pickle, within the time and memory that reading `content` may take."""
-        is_small = len(content) < LARGE and not is_packed(content)
-        slots = self._for_small_files if is_small else self._for_the_rest
+        slots = self._for_the_rest if may_be_large(content) else self._for_small_files
         return await self._run(request, slots, partial(_bounded, work, self._limits, len(content)))
 
     async def read_batch(self, request: Request, work: Callable[[], Result]) -> Result:

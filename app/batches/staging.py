@@ -8,7 +8,6 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -22,7 +21,7 @@ from solver.data.readers.budget import bounded_read
 from solver.data.readers.formats import load
 from solver.data.readers.splitting import may_hold_several_stars, split_by_star
 from solver.data.readers.table import Table
-from solver.data.readers.unpack import unpack
+from solver.data.readers.unpack import may_be_large, unpack
 from solver.exceptions import InputError
 from solver.options import Options
 from store import lightcurves
@@ -32,7 +31,6 @@ from worker.settings import Settings
 _CATALOG_NAMES = ("index.csv", "catalog.csv", "catalogue.csv")
 # So that a few costly files do not use up the time of the others.
 _READS_A_BATCH = 3
-_bounded = partial(bounded_read, exits_if_stuck=True)
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ def stage(
 ) -> list[Staged]:
     """Raises InputError only for what spoils the whole batch."""
     with Path(spool_path).open("r+b") as spool:
-        with _bounded(settings, sent := spool.seek(0, 2)):
+        with bounded_read(settings, sent := spool.seek(0, 2), exits_if_stuck=True):
             files, found = _unpacked(spool, parts, settings)
             folder = posixpath.dirname(found.path) if found else ""
             if catalog is None and found and isinstance(found.content, Piece):
@@ -166,10 +164,9 @@ class _Stager:
         """Once the batch has had its time, its other files are left to the workers, as one star each."""
         if not isinstance(file.content, Piece) or self._seconds_left <= 0:
             return []
-        began = time.process_time()
+        content, began = file.content.read(self._spool), time.process_time()
         try:
-            with self._bounded_read(file):
-                content = file.content.read(self._spool)
+            with self._bounded_read(file, exits_if_stuck=may_be_large(content)):
                 if not may_hold_several_stars(unpack(content, self._settings), self._options):
                     return []
                 return list(split_by_star(load(content, self._settings)[0], self._options))
@@ -178,8 +175,10 @@ class _Stager:
         finally:
             self._seconds_left -= time.process_time() - began
 
-    def _bounded_read(self, file: SpooledFile) -> AbstractContextManager[None]:
-        return _bounded(self._settings, min(file.size, self._sent))
+    def _bounded_read(
+        self, file: SpooledFile, *, exits_if_stuck: bool = True
+    ) -> AbstractContextManager[None]:
+        return bounded_read(self._settings, min(file.size, self._sent), exits_if_stuck=exits_if_stuck)
 
     def _job(self, file: SpooledFile, rows: list[Entry], name: str, star: Table | None) -> Staged:
         self.matched.update(rows)

@@ -4,6 +4,7 @@ It sets timers and a limit for the whole process, so it is for processes of our 
 workers and the API's readers. In a user's program, the loaders' own checks are all that there is.
 """
 
+import faulthandler
 import gc
 import mmap
 import signal
@@ -16,11 +17,11 @@ from pathlib import Path
 from solver.data.readers.limits import Limits
 from solver.exceptions import InputError
 
-_CHECK_SECONDS = 0.02  # of CPU
+_CHECK_SECONDS = 0.02
 # The checks stop a gradual growth. The kernel refuses a single allocation that would go this far beyond.
 _SPARE_BYTES = 50 * 10**6
-# Compiled code is stuck after so many times its share: of CPU, and by the clock.
-_SPINNING, _BLOCKED = 2.0, 10.0
+# Compiled code that has not returned to Python after so many times its share is not going to.
+_STUCK = 5.0
 
 
 class _OverBudget(BaseException):
@@ -31,7 +32,8 @@ class _OverBudget(BaseException):
 def bounded_read(limits: Limits, size: int, *, exits_if_stuck: bool = False) -> Iterator[None]:
     """Raise InputError if the block takes more CPU time or memory than a file of `size` bytes may.
 
-    With `exits_if_stuck`, the process ends if it cannot be interrupted. Only a main thread can be bounded.
+    With `exits_if_stuck`, the process ends if it cannot be interrupted. That costs a thread, which a
+    small plain file is not worth. Only a main thread can be bounded.
     """
     if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "setitimer"):
         yield
@@ -45,7 +47,7 @@ def bounded_read(limits: Limits, size: int, *, exits_if_stuck: bool = False) -> 
     try:
         with (
             _data_limited_to(held and held + memory + _SPARE_BYTES),
-            _exiting_after(seconds + 1) if exits_if_stuck else nullcontext(),
+            _exiting_after(_STUCK * (seconds + 1)) if exits_if_stuck else nullcontext(),
             _interrupted_if(is_over),
         ):
             yield
@@ -75,31 +77,31 @@ def size_of_files(paths: Iterable[Path], limits: Limits) -> int:
 
 @contextmanager
 def _interrupted_if(is_over: Callable[[], bool]) -> Iterator[None]:
+    """By the clock: a timer of CPU time would make Linux's count of it coarse, and so `cpu_seconds`."""
+
     def check(*_: object) -> None:
         if is_over():
             # Time to unwind; but again later, since Python ignores what is raised within a finaliser.
-            signal.setitimer(signal.ITIMER_PROF, 1.0, 1.0)
+            signal.setitimer(signal.ITIMER_REAL, 1.0, 1.0)
             raise _OverBudget
 
-    previous = signal.signal(signal.SIGPROF, check)
+    previous = signal.signal(signal.SIGALRM, check)
     try:
-        signal.setitimer(signal.ITIMER_PROF, _CHECK_SECONDS, _CHECK_SECONDS)
+        signal.setitimer(signal.ITIMER_REAL, _CHECK_SECONDS, _CHECK_SECONDS)
         yield
     finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, previous)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
 
 
 @contextmanager
-def _exiting_after(share_seconds: float) -> Iterator[None]:
-    """These timers have no handlers, so their signals end the process."""
-    signal.setitimer(signal.ITIMER_VIRTUAL, _SPINNING * share_seconds)
-    signal.setitimer(signal.ITIMER_REAL, _BLOCKED * share_seconds)
+def _exiting_after(seconds: float) -> Iterator[None]:
+    """The watchdog needs no interpreter lock, and says on standard error where the process was stuck."""
+    faulthandler.dump_traceback_later(seconds, exit=True, file=2)
     try:
         yield
     finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.setitimer(signal.ITIMER_REAL, 0)
+        faulthandler.cancel_dump_traceback_later()
 
 
 @contextmanager

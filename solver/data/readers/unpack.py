@@ -19,6 +19,7 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 ZIP, PARQUET = b"PK\x03\x04", b"PAR1"
+_LARGE = 2**19  # bytes
 DAMAGE = (
     OSError,
     EOFError,
@@ -41,8 +42,9 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     return "xl/workbook.xml" in archive.NameToInfo
 
 
-def is_packed(content: bytes) -> bool:
-    return content.startswith((ZIP, PARQUET, *_COMPRESSIONS))
+def may_be_large(content: bytes) -> bool:
+    """Whether it is large, or is packed and so could be."""
+    return len(content) >= _LARGE or content.startswith((ZIP, PARQUET, *_COMPRESSIONS))
 
 
 def decompressed(file: IO[bytes]) -> IO[bytes]:

@@ -21,11 +21,10 @@ from tests.support.files import CSV, ERROR, MAG, TIME, assert_is_the_curve, parq
 from tests.support.processes import CHECKOUT, run_ebas
 
 IN_A_PROCESS = """
-import threading
 from solver.data.readers.budget import bounded_read
 from solver.data.readers.limits import Limits
 with bounded_read(Limits(max_read_seconds=0.1), 0, exits_if_stuck=True):
-    {}
+    sum(range(10**12))  # One call, which Python does not interrupt.
 """
 
 
@@ -112,10 +111,8 @@ def test_any_other_costly_file_meets_a_limit_and_the_next_is_read(compiled, tmp_
 
 def test_the_process_is_left_as_it_was():
     def state():
-        timers = [
-            signal.getitimer(kind) for kind in (signal.ITIMER_PROF, signal.ITIMER_VIRTUAL, signal.ITIMER_REAL)
-        ]
-        return timers, signal.getsignal(signal.SIGPROF), resource.getrlimit(resource.RLIMIT_DATA)
+        timer, handler = signal.getitimer(signal.ITIMER_REAL), signal.getsignal(signal.SIGALRM)
+        return timer, handler, resource.getrlimit(resource.RLIMIT_DATA)
 
     before = state()
     with pytest.raises(InputError, match="memory"), bounded_read(Limits(), 0, exits_if_stuck=True):
@@ -123,13 +120,9 @@ def test_the_process_is_left_as_it_was():
     assert state() == before
 
 
-@pytest.mark.parametrize(
-    ("call", "ending"),
-    [("sum(range(10**12))", signal.SIGVTALRM), ("threading.Event().wait()", signal.SIGALRM)],
-)
-def test_a_process_that_cannot_be_interrupted_ends(call, ending):
-    run = subprocess.run([sys.executable, "-c", IN_A_PROCESS.format(call)], cwd=CHECKOUT, timeout=120)
-    assert run.returncode == -ending
+def test_a_process_that_cannot_be_interrupted_ends_and_says_where():
+    run = subprocess.run([sys.executable, "-c", IN_A_PROCESS], cwd=CHECKOUT, capture_output=True, timeout=120)
+    assert (run.returncode, b"Timeout" in run.stderr, b"line 5" in run.stderr) == (1, True, True)
 
 
 @pytest.mark.parametrize("cells", ["[]," * 5 * 10**6 + "1", f'"{"x" * 4 * 10**7}"'], ids=["many", "long"])
