@@ -14,7 +14,7 @@ from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
 import solver
-from app.api.backend import Shared
+from app.api.backend import Backend, Shared
 from app.api.point_arrays import job_points
 from app.api.problems import ProblemError
 from app.api.schemas import JobPage, JobPoints, ListQuery, ReviewRequest
@@ -39,7 +39,7 @@ class Caller:
 
     kind = "job"
 
-    def __init__(self, request: Request, backend: Shared) -> None:
+    def __init__(self, request: Request, backend: Backend) -> None:
         self.request, self.backend, self.owner = request, backend, request.state.owner
         self.engine, self.settings = backend.engine, backend.settings
 

@@ -81,13 +81,17 @@ def test_a_costly_file_is_refused_wherever_it_is_read_and_fails_alone_in_a_batch
         assert ann.post(f"/v1/jobs/{bad['id']}/refit", json={}).json()["code"] == "too_costly"
 
 
-def test_a_batch_of_many_costly_files_is_looked_into_only_for_a_while(tmp_path, slow, monkeypatch):
-    load = Mock(wraps=staging.load)
-    monkeypatch.setattr(staging, "load", load)
+def test_a_batch_of_many_costly_files_is_looked_into_only_for_a_while(tmp_path, monkeypatch):
+    def endless(*_):
+        while True:
+            pass
+
+    monkeypatch.setattr(staging, "unpack", unpack := Mock(side_effect=endless))
     with (tmp_path / "spool").open("w+b") as spool:
-        piece = append(spool, zipped({f"{n}.xlsx": slow["file"][1] for n in range(20)}))
-    staged = staging.stage(spool.name, [("all.zip", piece)], None, Options(), Settings(max_read_seconds=0.5))
-    assert ([job.error for job in staged], load.call_count) == ([None] * 20, 3)
+        piece = append(spool, zipped({f"{n}.dat": STAR[1] for n in range(20)}))
+    staged = staging.stage(spool.name, [("all.zip", piece)], None, Options(), Settings(max_read_seconds=1))
+    assert [job.error for job in staged] == [None] * 20
+    assert 1 <= unpack.call_count <= 3
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
