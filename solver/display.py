@@ -15,7 +15,7 @@ METHODS = {
     "kepler": "the distance and Kepler’s law",
     "contact_relation": "a published relation for contact binaries",
 }
-_MODELS = {"ebop": "EBOP", "roche": "Roche"}
+MODELS = {"ebop": "EBOP", "roche": "Roche"}
 _UNITS = {"solMass": "M☉", "solRad": "R☉"}
 _MOST_MINIMA = 12
 _COLOURS = {"good": "#1a7f37", "inspect": "#a35200", "rejected": "#c62828"}
@@ -106,7 +106,7 @@ def solution_html(solution: Solution) -> str:
         *map(_listing, listings(solution)),
     ]
     summary = (
-        f"{_MODELS.get(solution.model, solution.model)}, {solution.configuration} · "
+        f"{MODELS.get(solution.model, solution.model)}, {solution.configuration} · "
         f"{fit.n_points} points · χ² {fit.chi2:.1f} for {fit.dof} degrees of freedom · rms {fit.rms:.3g} · "
         f"alarm {fit.alarm:.2f}"
     )

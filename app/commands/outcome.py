@@ -29,10 +29,10 @@ class StarOutcome(BaseModel):
 
     def row(self) -> list[Any] | None:
         """In a catalogue, if it has one."""
-        values = self.solution and dict(self) | dict(self.review or {}) | flatten(
-            self.solution, may_be_newer=True
-        )
-        return [values.get(column.name) for column in COLUMNS] if values else None
+        if self.solution is None:
+            return None
+        values = dict(self) | dict(self.review or {}) | flatten(self.solution, may_be_newer=True)
+        return [values.get(column.name) for column in COLUMNS]
 
     @classmethod
     def failure(cls, name: str, code: str, message: str) -> Self:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from solver.data.lightcurve import DEFAULT_BAND
+from solver.display import MODELS
 from solver.figure.curves import Folded, longest_runs
 from solver.numeric.arrays import Floats
 from solver.parameters import CONSTANTS, DERIVED, PARAMETERS
@@ -17,7 +18,6 @@ from solver.solution import Quantity, Solution, format_quantity
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d31", "#7f7f7f", "#b8a900")
 REJECTED, _RUN = "#d62728", "#f4c542"
 _VERDICTS = {"good": "#1a7f37", "inspect": "#b35900", "rejected": "#c62828"}
-_MODELS = {"ebop": "EBOP", "roche": "Roche"}
 _ELEMENTS = {name: each.symbol for name, each in {**PARAMETERS, **DERIVED}.items() if each.symbol}
 _MOST_WITH_BARS, MOST_AS_VECTORS = 250, 3000
 _LEFT = 0.08  # of the list of elements, clear of the panels beside it
@@ -63,7 +63,7 @@ def draw_elements(axes: Axes, solution: Solution) -> None:
     quantities, fit = {**solution.parameters, **solution.derived}, solution.fit
     held = {name for name, parameter in solution.parameters.items() if parameter.fixed}
     left_out = ("ecosw", "esinw") if solution.model == "roche" else ()
-    rows = [("Model", f"{_MODELS[solution.model]}, {solution.configuration}")]
+    rows = [("Model", f"{MODELS[solution.model]}, {solution.configuration}")]
     rows += [
         (label, _written(name, quantities[name]) + " (fixed)" * (name in held))
         for name, label in _ELEMENTS.items()

@@ -1,9 +1,9 @@
 """Telling a file's format from its content."""
 
-import hashlib
 import re
 from typing import Any
 
+from solver.data.digests import sha256_of
 from solver.data.readers.dates import join_dates_and_times
 from solver.data.readers.decoding import decode
 from solver.data.readers.json_arrays import load_json
@@ -27,7 +27,7 @@ def load(content: bytes, limits: Limits) -> tuple[Table, dict[str, Any]]:
     limits.check_upload(len(content))
     table, carried = _load(unpack(content, limits), limits)
     join_dates_and_times(table)
-    table.sha256 = hashlib.sha256(content).hexdigest()
+    table.sha256 = sha256_of([content])
     return table, carried
 
 

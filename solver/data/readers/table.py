@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from solver.data.readers.cells import TEXT, BadCellError, Numbers, holds_dates, holds_numbers, parse_numbers
 from solver.data.readers.conventions import squash, unit_in
 from solver.exceptions import InputError
-from solver.numeric.arrays import Floats, Integers
+from solver.numeric.arrays import Floats, Integers, Mask
 
 _SAMPLE = 60
 _PLAIN = re.compile(r"[+-]?[0-9]+(\.[0-9]*)?")
@@ -29,6 +29,10 @@ class Coded:
 
     def __getitem__(self, rows: Any) -> "Coded":
         return Coded(self.words, self.codes[rows])
+
+    def filled(self) -> Mask:
+        """Which rows are not empty."""
+        return np.asarray((self.words != "")[self.codes])
 
     def compacted(self) -> "Coded":
         """Without the words that no row has."""
@@ -63,7 +67,7 @@ class Column:
     def is_filled(self) -> bool:
         """Whether no cell of text is empty."""
         stored = self.stored
-        return bool(((stored.words != "")[stored.codes] if isinstance(stored, Coded) else stored != "").all())
+        return bool((stored.filled() if isinstance(stored, Coded) else stored != "").all())
 
     @property
     def label(self) -> str:
@@ -87,7 +91,7 @@ class Column:
     def sample(self) -> list[str]:
         """Some of the cells that are not empty, from end to end."""
         if isinstance(coded := self.stored, Coded):
-            used = coded[(coded.words != "")[coded.codes]]
+            used = coded[coded.filled()]
             return list(used[:: len(used) // _SAMPLE + 1].spelt_out().tolist())
         filled = self.cells[self.cells != ""] if self.is_text else self.cells[self.cells == self.cells]
         return [str(cell) for cell in filled[:: len(filled) // _SAMPLE + 1].tolist()]
