@@ -25,6 +25,19 @@ METHODS = {
     "contact_relation": "a published relation for contact binaries",
 }
 MODELS = {"ebop": "EBOP", "roche": "Roche"}
+VARIABLE_TYPES = {
+    "rrab": "an RR Lyrae star of type ab",
+    "rrc": "an RR Lyrae star of type c",
+    "rrd": "a double-mode RR Lyrae star",
+    "delta_scuti": "a δ Scuti star",
+    "cepheid": "a Cepheid",
+    "mira": "a long-period variable of the Mira type",
+    "semiregular": "a semiregular long-period variable",
+    "ellipsoidal": "an ellipsoidal variable, with tides but no eclipse",
+    "ellipsoidal_giant": "an ellipsoidal giant, with tides but no eclipse",
+    "spotted": "a rotating star with spots",
+    "none": "a star that is constant, or not periodic",
+}
 _UNITS = {"solMass": "M☉", "solRad": "R☉"}
 _MOST_MINIMA = 12
 _COLOURS = {"good": "#1a7f37", "inspect": "#a35200", "rejected": "#c62828"}
@@ -55,9 +68,17 @@ def format_probability(probability: float | None) -> str:
     return "> 0.999" if probability > 0.999 else "< 0.001" if probability < 0.001 else f"{probability:.3f}"
 
 
+def class_probabilities(solution: Solution) -> list[tuple[str, str]]:
+    """Each class with its probability as text, if the solution has them."""
+    known = solution.classification.probabilities() if solution.classification else {}
+    return [(name, format_probability(probability)) for name, probability in known.items()]
+
+
 def confidence(solution: Solution) -> list[str]:
-    """Phrases for its probability, its model error and its sampler's convergence, where it has them."""
+    """Phrases for its probabilities, its model error and its sampler's convergence, where it has them."""
     phrases, sampling = [], solution.sampling
+    if solution.classification:
+        phrases.append(f"eclipsing {format_probability(solution.classification.eclipsing)}")
     if solution.probability is not None:
         phrases.append(f"probability {format_probability(solution.probability)}")
     if solution.model_error is not None:
@@ -69,10 +90,19 @@ def confidence(solution: Solution) -> list[str]:
 
 
 def listings(solution: Solution) -> list[Listing]:
-    """The stars in physical units, the sets of velocities, the times of minima, and the models and periods
-    that lost, if there are any.
+    """The classes if they are in doubt, the stars in physical units, the sets of velocities, the times of
+    minima, and the models and periods that lost, if there are any.
     """
-    return [each for make in (_physical, _velocities, _minima, _others) if (each := make(solution))]
+    makers = (_classes, _physical, _velocities, _minima, _others)
+    return [each for make in makers if (each := make(solution))]
+
+
+def _classes(solution: Solution) -> Listing | None:
+    if (other := solution.alternative) is None:
+        return None
+    period = f", of period {other.period:.7g} d" if other.period else ""
+    remark = f"Without eclipses, it is most likely {VARIABLE_TYPES.get(other.type, other.type)}{period}."
+    return Listing(("Class", "probability"), class_probabilities(solution), [remark])
 
 
 def _others(solution: Solution) -> Listing | None:

@@ -20,6 +20,10 @@ Verdict = Literal["good", "inspect", "rejected"]
 ModelName = Literal["ebop", "roche"]
 Configuration = Literal["detached", "semi-detached", "contact"]
 TermName = Literal["offsets", "trend", "spots", "period_change"]
+ClassName = Literal["eclipsing", "pulsating", "rotating", "other"]
+VariableName = Literal[
+    "rrab", "rrc", "rrd", "delta_scuti", "cepheid", "mira", "semiregular", "ellipsoidal", "ellipsoidal_giant", "spotted", "none"
+]
 Photometry = Literal["mag", "flux"]
 ErrorKind = Literal["quoted", "weights", "none"]
 GEOCENTRIC, PHASE = ("JD", "MJD"), "phase"
@@ -191,6 +195,37 @@ class OtherModel(_Part):
     probability: Probability = None
 
 
+class Classification(_Part):
+    """The probability that the star is of each class. They sum to 1."""
+
+    eclipsing: float
+    pulsating: float
+    rotating: float = Field(description="Spots or tides, with no eclipse.")
+    other: float = Field(description="Constant, or not periodic.")
+    period: float | None = Field(description="That of the likeliest class, in days; null for `other`.")
+
+    def probabilities(self) -> dict[ClassName, float]:
+        """By class."""
+        return {name: getattr(self, name) for name in get_args(ClassName)}
+
+    def likeliest(self) -> ClassName:
+        """The most probable class."""
+        probabilities = self.probabilities()
+        return max(probabilities, key=probabilities.__getitem__)
+
+
+class Alternative(_Part):
+    """The likeliest explanation that has no eclipses, and the Fourier series that was fitted for it."""
+
+    type: Open[VariableName]
+    period: float | None = Field(description="In days; null if the type is `none`.")
+    t0: float = Field(description="The time at which the phase is 0.")
+    period_derivative: float = Field(default=0.0, description="In days a day.")
+    harmonics: dict[str, list[tuple[float, float]]] = Field(
+        description="By band: the magnitudes of cos 2πnφ and sin 2πnφ at phase φ, for n = 1, 2, …"
+    )
+
+
 class Sampling(_Part):
     """How the errors were found. R̂ and the effective sizes are the worst of any fitted parameter."""
 
@@ -355,6 +390,10 @@ class Solution(_Part):
     model: Open[ModelName] = "ebop"
     configuration: Open[Configuration] = "detached"
     probability: Probability = None
+    classification: Classification | None = Field(default=None, description="Null before 0.4.0.")
+    alternative: Alternative | None = Field(
+        default=None, description="Null if the star eclipses with a probability over 0.999."
+    )
     parameters: dict[str, Parameter]
     derived: dict[str, Quantity]
     fit: FitQuality

@@ -61,6 +61,13 @@ FIELDS = (
     *_with_errors("teff_p", "teff_s", "age", "mass_function"),
     Field("probability", float, "", "Of the configuration and period, among those that were tried"),
     Field("model_error", float, "mag", "Rms of the periodic misfit that the errors allow for"),
+    Field("classification", str, "", "The likeliest class: eclipsing, pulsating, rotating or other"),
+    Field("eclipsing", float, "", "Probability that the star is an eclipsing binary"),
+    Field("pulsating", float, "", "Probability that it is a pulsator"),
+    Field("rotating", float, "", "Probability that spots or tides vary its light, with no eclipse"),
+    Field("other", float, "", "Probability that it is constant, or not periodic"),
+    Field("classification_period", float, "d", "Period of the likeliest class"),
+    Field("alternative_type", str, "", "The likeliest explanation with no eclipses, such as rrc"),
 )
 _NAMES = {field.name for field in FIELDS}
 
@@ -72,6 +79,10 @@ def flatten(solution: Solution, *, may_be_newer: bool = False) -> dict[str, Any]
     values["terms"] = " ".join(dict.fromkeys(term.name for term in solution.terms))
     values["band"] = next(iter(solution.bands), "")
     values["physical_method"] = solution.physical.method if solution.physical else ""
+    values["alternative_type"] = solution.alternative.type if solution.alternative else ""
+    values["classification"] = solution.classification.likeliest() if solution.classification else ""
+    if classes := solution.classification:
+        values |= {**classes.probabilities(), "classification_period": classes.period}
     physical = physical_quantities(solution)
     for name, quantity in (solution.parameters | solution.derived | physical).items():
         if name not in _NAMES and not may_be_newer:

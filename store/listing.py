@@ -11,8 +11,8 @@ from store.jobs import WITH_SOLUTIONS, as_job, owned_by
 from store.records import JobFilter
 from store.tables import RANGE_FILTERS, WORD_FILTERS, jobs, solution_flags, solutions
 
-Order = Literal["newest", "oldest", "alarm"]
-# The last row's seq, and its alarm if that is the order.
+Order = Literal["newest", "oldest", "alarm", "doubt"]
+# The last row's seq, and its alarm or doubt if that is the order.
 Cursor = tuple[int, float | None]
 
 _ROWS_AT_ONCE = 1000
@@ -29,17 +29,19 @@ def page(
 ) -> tuple[list[Job], Cursor | None]:
     """Matching jobs, and the cursor of the next page if there is one."""
     # The keys alone are sorted, and only the page's documents are read.
-    keyed = select(jobs.c.seq, solutions.c.alarm).join_from(jobs, solutions, isouter=order != "alarm")
-    query, key = _filtered(engine, keyed, owner, wanted, has_index=order == "alarm")
+    is_ranked = order in ("alarm", "doubt")
+    rank = solutions.c["doubt" if order == "doubt" else "alarm"]
+    keyed = select(jobs.c.seq, rank).join_from(jobs, solutions, isouter=not is_ranked)
+    query, key = _filtered(engine, keyed, owner, wanted, has_index=is_ranked)
     if engine.dialect.name == "postgresql" and (sole := _sole_word(wanted)):
         word, value = sole
         # Given an equality, it would look for a common word by walking every solution, however many lack it.
         query = keyed.where(jobs.c.owner == owner, word.between(value, value)).order_by(
             word if order == "oldest" else word.desc()
         )
-    if order == "alarm":
-        table = solution_flags if key is solution_flags.c.job_seq else solutions
-        both = (table.c.alarm, table.c.job_seq)
+    if is_ranked:
+        table = solution_flags if key is solution_flags.c.job_seq and order == "alarm" else solutions
+        both = (table.c[order], table.c.job_seq)
         query = query.order_by(*(each.desc() for each in both))
         query = query.where(tuple_(*both) < (after[1] or 0.0, after[0])) if after else query
     else:
@@ -55,7 +57,7 @@ def page(
             row["seq"]: row
             for row in connection.execute(WITH_SOLUTIONS.where(jobs.c.seq.in_(seqs))).mappings()
         }
-    cursor = (seqs[-1], keys[limit - 1].alarm if order == "alarm" else None) if len(keys) > limit else None
+    cursor = (seqs[-1], keys[limit - 1][1] if is_ranked else None) if len(keys) > limit else None
     return [as_job(rows[seq]) for seq in seqs if seq in rows], cursor
 
 
@@ -76,8 +78,8 @@ def catalog(engine: Engine, owner: str, wanted: JobFilter) -> Iterator[Sequence[
 
 
 def distributions(engine: Engine, batch_id: str) -> dict[str, list[Any]]:
-    """The verdict and the indexed figures of each of a batch's solutions, by column."""
-    names = ("verdict", *RANGE_FILTERS)
+    """The verdict and the charted figures of each of a batch's solutions, by column."""
+    names = ("verdict", "alarm", "period", "r_t", "eccentricity")
     query = (
         select(*(solutions.c[name] for name in names))
         .join_from(jobs, solutions)

@@ -7,7 +7,7 @@ from uuid import uuid4
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from ebas.jobs import JobError, Status
-from solver.solution import Configuration, ModelName, Verdict
+from solver.solution import ClassName, Configuration, ModelName, Verdict
 
 MAX_LABEL_LENGTH = 200
 
@@ -39,6 +39,7 @@ class JobFilter(BaseModel):
     verdict: Verdict | None = None
     model: ModelName | None = Field(None, description="Of the solution.")
     configuration: Configuration | None = Field(None, description="Of the solution; EBOP's are detached.")
+    classification: ClassName | None = Field(None, description="The likeliest class of the star.")
     decision: Literal["accept", "reject", "none"] | None = Field(None, description="Of the review.")
     flag: Label | None = Field(None, description="The code of a flag that the solution has.")
     alarm_min: float | None = None
@@ -49,6 +50,8 @@ class JobFilter(BaseModel):
     r_t_max: float | None = None
     eccentricity_min: float | None = None
     eccentricity_max: float | None = None
+    eclipsing_min: float | None = Field(None, description="Of the probability that the star eclipses.")
+    eclipsing_max: float | None = None
 
 
 @dataclass(frozen=True)

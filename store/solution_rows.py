@@ -40,6 +40,8 @@ def write(
     be ended.
     """
     flat = flatten(solution)
+    # Rounded, or a cursor would need an exponent of three digits.
+    flat["doubt"] = round(min(flat["eclipsing"] or 0.0, 1 - (flat["eclipsing"] or 0.0)), 12)
     # Escaped, so that a database of any encoding can hold it.
     document = solution.model_dump_json(ensure_ascii=True)
     drawn = samples.encode(solution)

@@ -36,8 +36,9 @@ _SERIAL = BigInteger().with_variant(Integer, "sqlite")
 _TYPES = {float: Double, int: Integer, str: Text}
 # For the solutions that are older than these columns.
 _DEFAULTS = {"model": "ebop", "configuration": "detached", "terms": "", "physical_method": ""}
-WORD_FILTERS = ("verdict", "model", "configuration")
-RANGE_FILTERS = ("alarm", "period", "r_t", "eccentricity")
+_DEFAULTS |= {"classification": "", "alternative_type": ""}
+WORD_FILTERS = ("verdict", "model", "configuration", "classification")
+RANGE_FILTERS = ("alarm", "period", "r_t", "eccentricity", "eclipsing")
 # A partial index is used only by a query that repeats its condition to the letter.
 SINGLE_AND_WAITING = text("batch_id IS NULL AND status = 'queued'")
 
@@ -132,7 +133,10 @@ solutions = Table(
     _job_key(),
     *(Column(field.name, _TYPES[field.kind], server_default=_DEFAULTS.get(field.name)) for field in FIELDS),
     Column("document", JSON, nullable=False),  # not JSONB, which would reorder the parameters
-    *(Index(None, name, "job_seq") for name in (*WORD_FILTERS, *RANGE_FILTERS)),
+    # The lesser of the probabilities that the star eclipses and that it does not; 0 if they are unknown.
+    Column("doubt", Double, nullable=False, server_default="0"),
+    *(Index(None, name, "job_seq") for name in (*WORD_FILTERS, *RANGE_FILTERS, "doubt")),
+    Index(None, "verdict", "doubt", "job_seq"),
     *(Index(None, name, "alarm", "job_seq") for name in WORD_FILTERS),
 )
 

@@ -49,7 +49,11 @@ IdempotencyKey = Annotated[
 
 
 class ListQuery(JobFilter):
-    order: Order = Field("newest", description="By alarm, it lists only solutions, the highest first.")
+    order: Order = Field(
+        "newest",
+        description="By alarm or by doubt, it lists only solutions, the highest first. "
+        "The doubt is highest where the probability that the star eclipses is 0.5.",
+    )
     limit: int = Field(50, ge=1, le=500)
     cursor: str | None = Field(
         None,

@@ -120,8 +120,8 @@ class JobService(Caller):
             return job
 
     def page(self, query: ListQuery) -> JobPage:
-        seq, _, alarm = (query.cursor or "").partition("_")
-        after = (int(seq), float(alarm) if alarm else None) if seq else None
+        seq, _, rank = (query.cursor or "").partition("_")
+        after = (int(seq), float(rank) if rank else None) if seq else None
         items, last = listing.page(self.engine, self.owner, query, query.limit, after, query.order)
         return JobPage(items=items, next=last and "_".join(repr(part) for part in last if part is not None))
 

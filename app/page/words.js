@@ -23,6 +23,10 @@ export const chance = (p) => (p == null ? "–" : p > 0.999 ? "> 0.999" : p < 0.
 export const spaced = (code) => code.replaceAll("_", " ");
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+/** Null for a solution that is older than the classes. */
+export const likeliestClass = ({ classification }) =>
+  classification && Object.keys(CLASSES).reduce((best, name) => (classification[name] > classification[best] ? name : best));
+
 export const FLAGS = {
   high_alarm: "The model misses part of the curve",
   small_misfit: "The model misses a little, and the errors allow for it",
@@ -30,6 +34,7 @@ export const FLAGS = {
   roche_limit: "The stars are too close for the model",
   at_bound: "An element rests on a limit",
   prior_conflict: "The data contradict a prior",
+  not_a_binary: "The star is very probably no eclipsing binary",
   no_eclipse: "No eclipse is seen",
   no_secondary: "Only one eclipse is seen",
   poor_coverage: "Too little of the orbit is seen",
@@ -59,4 +64,18 @@ export const FLAGS = {
 export const TERMS = { offsets: "Offsets", trend: "Trend", spots: "Spots", period_change: "Period change" };
 export const MODELS = { ebop: "EBOP", roche: "Roche" };
 export const CONFIGURATIONS = { detached: "detached", "semi-detached": "semi-detached", contact: "contact" };
+export const CLASSES = { eclipsing: "Eclipsing", pulsating: "Pulsating", rotating: "Rotating", other: "Constant, or not periodic" };
+export const VARIABLES = {
+  rrab: "RR Lyrae ab",
+  rrc: "RR Lyrae c",
+  rrd: "double-mode RR Lyrae",
+  delta_scuti: "δ Scuti",
+  cepheid: "Cepheid",
+  mira: "Mira",
+  semiregular: "semiregular variable",
+  ellipsoidal: "ellipsoidal variable",
+  ellipsoidal_giant: "ellipsoidal giant",
+  spotted: "spotted star",
+  none: "no periodic variation",
+};
 export const DECISIONS = { accept: "accepted", reject: "rejected by a person" };

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from solver.assess.caveats import caveats, time_findings
 from solver.assess.misfit import HARMLESS
-from solver.assess.nature import SURE_SECOND_ECLIPSE, classify
+from solver.assess.nature import nature_findings
 from solver.assess.period_flags import period_findings
 from solver.assess.result import Result
 from solver.errors.convergence import CONVERGED
@@ -14,6 +14,7 @@ from solver.models.base import Finding
 from solver.parameters import MAX_ECCENTRICITY
 from solver.solution import Flag, Verdict
 
+SURE_SECOND_ECLIPSE = 20.0  # in χ² over the noise's variance
 _FEWEST_IN_ECLIPSE = 4
 _WIDEST_GAP = 0.2
 _MANY_OUTLIERS = 0.05
@@ -28,10 +29,10 @@ def judge(findings: list[Finding]) -> tuple[Verdict, list[Flag]]:
 
 
 def examine(result: Result) -> list[Finding]:
-    doubt = classify(result)
-    if doubt and doubt.verdict == "rejected":
+    doubts = list(nature_findings(result))
+    if any(each.verdict == "rejected" for each in doubts):
         # The finer flags would only describe a model of something that is not there.
-        return [doubt, *_alarm(result), *_outliers(result), *time_findings(result)]
+        return [*doubts, *time_findings(result)]
     checks = (
         _alarm,
         _other_variation,
@@ -44,7 +45,7 @@ def examine(result: Result) -> list[Finding]:
         _sampler,
         caveats,
     )
-    return [*filter(None, [doubt]), *(finding for check in checks for finding in check(result))]
+    return [*doubts, *(finding for check in checks for finding in check(result))]
 
 
 def _alarm(result: Result) -> Iterator[Finding]:

@@ -1,98 +1,92 @@
-"""Whether the star is an eclipsing binary at all."""
+"""What the star is, and the flags for one that may be no eclipsing binary."""
+
+import cmath
+from collections.abc import Iterator
 
 import numpy as np
 
-from solver.assess.period_flags import UNDECIDED
 from solver.assess.result import Result
-from solver.fitting.curve import CLOSE
-from solver.fitting.waves import half_period_wave
-from solver.inference.candidate import BinaryFit, CandidateFit
+from solver.display import VARIABLE_TYPES
+from solver.inference.wave_candidates import WaveCandidate
 from solver.models.base import Finding
+from solver.noise.linearised import LinearisedFit
+from solver.solution import Alternative, Classification
 
-# In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about 30.
-_SURE_ECLIPSES, SURE_SECOND_ECLIPSE = 50.0, 20.0
-# Searching over periods, or their change, gains this much more. By so much must eclipses beat a wave.
-_MARGIN = 25.0
-# A wave is a pulsator's if this share of its variance, and this much χ², is lopsided.
-# With a third of either, it may be.
-_LOPSIDED, _SURELY_LOPSIDED = 0.012, 36.0
-# Spots of this share of the model's range could be most of a pulsator's wave.
-_LARGE_SPOTS = 0.25
+# The probabilities that the star eclipses below which it is rejected, and from which it may be good.
+UNLIKELY, LIKELY = 0.1, 0.85
+# Beyond it, the other explanations are not worth reporting.
+_CERTAIN = 0.999
+# In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about this.
+_CHANCE_DIPS = 30.0
 
 
-def classify(result: Result) -> Finding | None:
-    """None if there is no doubt of it."""
-    alone = _without_disguise(result.fit) if np.any(result.fit.noise.steady) else None
-    fit = alone or result.fit
-    seen, is_roche = fit.diagnostics, fit.model.name == "roche"
-    needed = _SURE_ECLIPSES + _MARGIN * (result.given_period is None or result.fit.noise.orbit is not None)
-    reason = _why_not_eclipses(fit, needed)
-    if alone and not reason:
-        reason = "Only with large waves taken out does the curve look like a binary's."
-    if result.options.model != "ebop" and (reason or is_roche):
-        # A contact binary can look like any symmetrical wave, so only what is flat or lopsided is refused.
-        wave = half_period_wave(fit.fitted, fit.coords)
-        share = seen.lopsidedness if seen.one_hump else wave.lopsidedness * (wave.excess < 0)
-        # In units of the scatter that is left once the spots are out too.
-        variability = wave.variability - min(seen.four_harmonics, 0) * fit.quality.chi2 / max(
-            result.fit.quality.chi2, 1e-300
+def classification_of(result: Result) -> Classification:
+    classes, other = result.classes, alternative_of(result)
+    period = result.fit.period if classes.likeliest == "eclipsing" else other and other.period
+    return Classification(**classes.probabilities, period=period)
+
+
+def alternative_of(result: Result) -> Alternative | None:
+    wave = result.classes.alternative
+    if wave is None or result.classes.probabilities["eclipsing"] > _CERTAIN:
+        return None
+    epoch, rate = result.fit.hypothesis.epoch, wave.fit.noise.rate * wave.period / wave.fit.period
+    if wave.kind is None:
+        return Alternative(type="none", period=None, t0=epoch, harmonics={})
+    # Phase 0 is put at the main harmonic's minimum of light, as a binary's is.
+    orders = wave.fit.orders * wave.period / wave.fit.period
+    main = wave.fit.coefficients[np.isclose(orders, wave.kind.humps)][0]
+    lag = -cmath.phase(main) / (2 * np.pi * wave.kind.humps)
+    is_own = np.isclose(orders[:, None], np.arange(1, int(orders.max() + 1e-6) + 1))
+    own = np.trim_zeros((wave.fit.coefficients * np.exp(2j * np.pi * orders * lag)) @ is_own, "b")
+    sizes = zip(wave.fit.problem.points.band_names, wave.fit.problem.series.sizes(wave.fit.coords), strict=True)
+    return Alternative(
+        type=wave.kind.name,
+        period=wave.period,
+        t0=epoch + lag * wave.period,
+        period_derivative=rate,
+        harmonics={name: [(each.real, -each.imag) for each in (size * own).round(7)] for name, size in sizes},
+    )
+
+
+def nature_findings(result: Result) -> Iterator[Finding]:
+    probability, wave = result.classes.probabilities["eclipsing"], result.classes.alternative
+    advice = "Do not use these elements; check the period and the star."
+    if wave and probability < UNLIKELY:
+        chance = result.classes.probabilities[wave.variable_class]
+        yield Finding(
+            "rejected",
+            "not_a_binary",
+            f"This is very probably no eclipsing binary. The likeliest class is {wave.variable_class} "
+            f"({_percent(chance)}): {_described(wave, result)}.",
         )
-        lopsidedness = min(share / _LOPSIDED, share * variability / _SURELY_LOPSIDED)
-        if variability < needed:
-            reason = "No eclipse stands out of the scatter at this period."
-        elif lopsidedness > 1 and reason:
-            reason = "The curve is a lopsided wave, as a pulsator's is."
-        elif reason or lopsidedness > 1 / 3 or _rests_on_doubling(result):
-            return Finding(
-                "inspect",
-                "shape_ambiguous",
-                f"{reason or 'A wave at half the period fits about as well.'} It may be a close binary, "
-                "but a pulsator or spots could make such a curve too. Colours or radial velocities would "
-                "tell; until then, do not use these elements.",
-            )
-    if reason is None:
-        return None
-    return Finding(
-        "rejected", "no_eclipse", f"{reason} Do not use these elements; check the period and the star."
-    )
+        yield Finding("rejected", "no_eclipse", f"No eclipse is needed to explain the curve. {advice}")
+    elif _variation(result) < _CHANCE_DIPS:
+        yield Finding("rejected", "no_eclipse", f"No eclipse stands out of the scatter at this period. {advice}")
+    elif wave and probability < LIKELY:
+        yield Finding(
+            "inspect",
+            "shape_ambiguous",
+            f"The probability that the star eclipses is {_percent(probability)}. It may be "
+            f"{_described(wave, result)}. A second band, `teff` or radial velocities would help to tell; "
+            "until then, do not use these elements.",
+        )
 
 
-def _without_disguise(fit: CandidateFit) -> BinaryFit | None:
-    """The binary among points that keep their spots, if those may have made a binary of a smooth wave."""
-    waves = fit.everything.with_points(fit.noise.without_steady_waves().corrected(fit.points))
-    with_waves = BinaryFit(fit.hypothesis, waves, fit.coords, fit.used)
-    chi2, spotted = (float(each.residuals[fit.used] @ each.residuals[fit.used]) for each in (with_waves, fit))
-    smooth = chi2 * (1 + with_waves.diagnostics.four_harmonics / with_waves.fitted.dof)
-    is_smooth = min((smooth / spotted - 1) * fit.fitted.dof, fit.diagnostics.four_harmonics) < _MARGIN
-    extent = np.ptp(fit.everything.magnitudes(fit.coords))
-    if not (is_smooth or fit.outline.r_t > CLOSE) or np.ptp(fit.noise.steady) < _LARGE_SPOTS * extent:
-        return None
-    return with_waves
+def _variation(result: Result) -> float:
+    """The χ² that the binary's whole curve explains, in units of the noise's variance."""
+    fit = result.fit
+    at = LinearisedFit(fit.everything, fit.coords, fit.used, fit.hypothesis.epoch)
+    curve = (at.model - np.average(at.model, weights=at.gain**2)) * at.gain
+    return float(curve @ curve) / max(fit.quality.chi2 / fit.fitted.dof, 1e-6)
 
 
-def _why_not_eclipses(fit: BinaryFit, needed: float) -> str | None:
-    """`needed` is the scaled χ² that the eclipses must explain."""
-    seen, is_roche = fit.diagnostics, fit.model.name == "roche"
-    # The tides of a Roche model are no free wave, so its eclipses count in full.
-    if is_roche and seen.primary.loss + seen.secondary.loss < needed:
-        return "No eclipse stands out of the wave."
-    if not is_roche and seen.primary.strength + seen.secondary.strength < needed:
-        return "No eclipse stands out of the scatter at this period."
-    if seen.one_hump and seen.four_harmonics < 10:
-        return "One smooth wave fits as well as eclipses do, as at half a close binary's period."
-    if (is_roche or not fit.is_alarming) and seen.two_harmonics < _MARGIN:
-        return "A smooth wave fits as well as eclipses do, as for an ellipsoidal or spotted star."
-    return None
+def _described(wave: WaveCandidate, result: Result) -> str:
+    if wave.kind is None:
+        return VARIABLE_TYPES["none"]
+    period = f", of period {wave.period:.7g} d" if result.fit.points.has_period else ""
+    return VARIABLE_TYPES[wave.kind.name] + period
 
 
-def _rests_on_doubling(result: Result) -> bool:
-    """Whether nobody gave this period, and a pulsator at half of it could be the cause."""
-    period, given = result.fit.period, result.given_period
-    # Some pulsators have deep and shallow minima by turns, so only sharp eclipses overrule a catalogue.
-    if given and period > 1.9 * given and result.diagnostics.four_harmonics < _MARGIN:
-        return True
-    halves = (rival for rival in result.other_periods if abs(2 * rival.fit.period / period - 1) < 0.01)
-    is_ours = given is None or result.is_period_changed
-    return is_ours and any(
-        each.chi2_excess < 2 * UNDECIDED and each.fit.diagnostics.one_hump for each in halves
-    )
+def _percent(probability: float) -> str:
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"

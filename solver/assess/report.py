@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.assess.flags import examine, judge
+from solver.assess.nature import alternative_of, classification_of
 from solver.assess.prior_flag import prior_findings
 from solver.assess.result import Result
 from solver.errors.estimates import Estimates
@@ -52,6 +53,8 @@ def report(
         model=fit.model.name,
         configuration=fit.model.configuration,
         probability=comparison.probability(comparison.alike(fit)),
+        classification=classification_of(result),
+        alternative=alternative_of(result),
         parameters=parameters | _period_change(fit, samples, options),
         terms=fit.noise.terms,
         derived=estimates.derived(),

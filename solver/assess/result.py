@@ -9,6 +9,7 @@ from solver.errors.samples import Samples
 from solver.fitting.diagnostics import Diagnostics
 from solver.fitting.goodness import alarm_is_high
 from solver.inference.candidate import BinaryFit, CandidateFit
+from solver.inference.classes import Classes, classes_of
 from solver.inference.comparison import Comparison, chi2_excess, share_period
 from solver.models.base import Elements
 from solver.options import Options
@@ -49,6 +50,10 @@ class Result:
     @property
     def is_period_changed(self) -> bool:
         return bool(self.given_period and abs(self.fit.period / self.given_period - 1) > 0.15)
+
+    @cached_property
+    def classes(self) -> Classes:
+        return classes_of(self.comparison)
 
     @cached_property
     def misfit(self) -> Misfit:

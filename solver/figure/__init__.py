@@ -7,6 +7,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from solver.data.lightcurve import Lightcurve
 from solver.figure import velocity_curves
+from solver.figure.alternative import draw_alternative
 from solver.figure.curves import Folded, fold
 from solver.figure.drifts import draw_terms, panel_heights
 from solver.figure.lobes import draw_stars
@@ -27,12 +28,16 @@ def plot_solution(
 
     `lightcurve` is the one that `solution` was fitted to, and `title` heads the figure.
     Any radial velocities follow. Any terms are taken out of the curve, and drawn against time below.
+    A star whose likeliest class is not `eclipsing` is shown with the wave that explains it better.
     It is saved if `file` is given, as PNG, SVG or PDF by `format` or else by the extension.
     """
     check_reproducible(solution)
     folded = fold(lightcurve, solution)
+    classes = solution.classification
+    is_binary = not (classes and solution.alternative) or classes.likeliest() == "eclipsing"
     with drawing:
-        heights = [7.2 + 0.35 * min(len(folded.bands) - 1, 5), sum(panel_heights(solution).values())]
+        terms = sum(panel_heights(solution).values()) if is_binary else 0
+        heights = [7.2 + 0.35 * min(len(folded.bands) - 1, 5), terms]
         velocities = lightcurve.velocities if solution.velocities else None
         heights.insert(1, 0 if velocities is None else velocity_curves.HEIGHT)
         figure = Figure(figsize=(11, sum(heights)), layout="constrained")
@@ -41,24 +46,10 @@ def plot_solution(
             ratios = list(filter(None, heights))
             grid = figure.add_gridspec(len(ratios), 1, height_ratios=ratios)
             upper = figure.add_subfigure(grid[0])
-        mosaic = [
-            ["whole", "whole", "stars"],
-            ["residuals", "residuals", "elements"],
-            ["primary", "secondary", "elements"],
-        ]
-        axes = upper.subplot_mosaic(mosaic, height_ratios=[3, 1.1, 2.5], width_ratios=[1, 1, 0.92])  # type: ignore[arg-type]
-        draw_curve(axes["whole"], folded, (-0.25, 0.75), has_legend=True)
-        axes["whole"].tick_params(labelbottom=False)
-        axes["whole"].set_title(title[:90], loc="left", fontweight="bold", parse_math=False)
-        draw_residuals(axes["residuals"], folded, solution)
-        for name, middle in (("primary", 0.0), ("secondary", solution.derived["secondary_phase"].value)):
-            half = _half_width(solution, name, folded)
-            draw_curve(axes[name], folded, (middle - half, middle + half))
-            axes[name].set_title(f"{name.capitalize()} eclipse", fontsize=10)
-            axes[name].set_xlabel("Phase")
-            axes[name].locator_params(axis="x", nbins=4)
-        draw_stars(axes["stars"], solution)
-        draw_elements(axes["elements"], solution)
+        if is_binary:
+            _draw_binary(upper, folded, solution, title)
+        else:
+            draw_alternative(upper, lightcurve, folded, solution, title)
         if velocities is not None:
             velocity_curves.draw_velocities(figure.add_subfigure(grid[1]), velocities, solution)
         if heights[-1]:
@@ -66,6 +57,27 @@ def plot_solution(
         if file is not None:
             figure.savefig(file, format=format, dpi=150)
     return figure
+
+
+def _draw_binary(figure: Figure | SubFigure, folded: Folded, solution: Solution, title: str) -> None:
+    mosaic = [
+        ["whole", "whole", "stars"],
+        ["residuals", "residuals", "elements"],
+        ["primary", "secondary", "elements"],
+    ]
+    axes = figure.subplot_mosaic(mosaic, height_ratios=[3, 1.1, 2.5], width_ratios=[1, 1, 0.92])  # type: ignore[arg-type]
+    draw_curve(axes["whole"], folded, (-0.25, 0.75), has_legend=True)
+    axes["whole"].tick_params(labelbottom=False)
+    axes["whole"].set_title(title[:90], loc="left", fontweight="bold", parse_math=False)
+    draw_residuals(axes["residuals"], folded, solution)
+    for name, middle in (("primary", 0.0), ("secondary", solution.derived["secondary_phase"].value)):
+        half = _half_width(solution, name, folded)
+        draw_curve(axes[name], folded, (middle - half, middle + half))
+        axes[name].set_title(f"{name.capitalize()} eclipse", fontsize=10)
+        axes[name].set_xlabel("Phase")
+        axes[name].locator_params(axis="x", nbins=4)
+    draw_stars(axes["stars"], solution)
+    draw_elements(axes["elements"], solution)
 
 
 def _half_width(solution: Solution, eclipse: str, folded: Folded) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from solver.data.lightcurve import DEFAULT_BAND
-from solver.display import MODELS
+from solver.display import MODELS, format_probability
 from solver.figure.curves import Folded, longest_runs
 from solver.numeric.arrays import Floats
 from solver.parameters import CONSTANTS, DERIVED, PARAMETERS
@@ -20,7 +20,7 @@ REJECTED, _RUN = "#d62728", "#f4c542"
 _VERDICTS = {"good": "#1a7f37", "inspect": "#b35900", "rejected": "#c62828"}
 _ELEMENTS = {name: each.symbol for name, each in {**PARAMETERS, **DERIVED}.items() if each.symbol}
 _MOST_WITH_BARS, MOST_AS_VECTORS = 250, 3000
-_LEFT = 0.08  # of the list of elements, clear of the panels beside it
+LEFT = 0.08  # of the list of elements, clear of the panels beside it
 
 
 def draw_curve(axes: Axes, folded: Folded, phases: tuple[float, float], *, has_legend: bool = False) -> None:
@@ -59,34 +59,33 @@ def draw_residuals(axes: Axes, folded: Folded, solution: Solution) -> None:
 
 
 def draw_elements(axes: Axes, solution: Solution) -> None:
-    axes.axis("off")
     quantities, fit = {**solution.parameters, **solution.derived}, solution.fit
     held = {name for name, parameter in solution.parameters.items() if parameter.fixed}
     left_out = ("ecosw", "esinw") if solution.model == "roche" else ()
     rows = [("Model", f"{MODELS[solution.model]}, {solution.configuration}")]
+    if solution.alternative and solution.classification:
+        rows.append(("Eclipsing", f"probability {format_probability(solution.classification.eclipsing)}"))
     rows += [
         (label, _written(name, quantities[name]) + " (fixed)" * (name in held))
         for name, label in _ELEMENTS.items()
         if name in quantities and name not in left_out and not _is_assumed(solution, name)
     ]
     rows.append((r"$\chi^2$ / dof", f"{fit.chi2:.1f} / {fit.dof}"))
-    flags = textwrap.fill(", ".join(flag.code for flag in solution.flags), 42)
-    axes.text(
-        _LEFT,
-        1,
-        solution.verdict,
-        color=_VERDICTS.get(solution.verdict, _VERDICTS["inspect"]),
-        parse_math=False,
-        fontweight="bold",
-        fontsize=12,
-        va="top",
-    )
-    axes.text(_LEFT, 0.93, flags, fontsize=8, va="top", color="#444444")
-    top = 0.86 - 0.04 * len(flags.splitlines())
+    top = draw_verdict(axes, solution)
     heights = np.linspace(top, max(top - 0.07 * (len(rows) - 1), -0.08), len(rows))
     for height, (label, value) in zip(heights, rows, strict=True):
-        axes.text(_LEFT, height, label, fontsize=9).set_in_layout(False)
-        axes.text(_LEFT + 0.22, height, value, fontsize=9).set_in_layout(False)
+        axes.text(LEFT, height, label, fontsize=9).set_in_layout(False)
+        axes.text(LEFT + 0.22, height, value, fontsize=9).set_in_layout(False)
+
+
+def draw_verdict(axes: Axes, solution: Solution) -> float:
+    """With the flags, at the top of an empty panel. Returns the height at which more may follow."""
+    axes.axis("off")
+    colour = _VERDICTS.get(solution.verdict, _VERDICTS["inspect"])
+    axes.text(LEFT, 1, solution.verdict, color=colour, parse_math=False, fontweight="bold", fontsize=12, va="top")
+    flags = textwrap.fill(", ".join(flag.code for flag in solution.flags), 42)
+    axes.text(LEFT, 0.93, flags, fontsize=8, va="top", color="#444444")
+    return 0.86 - 0.04 * len(flags.splitlines())
 
 
 def _written(name: str, quantity: Quantity) -> str:

@@ -26,8 +26,6 @@ class Diagnostics:
     primary: EclipseSignal
     secondary: EclipseSignal
     widest_gap: float  # in phase
-    two_harmonics: float  # χ² of a Fourier series less that of the model, in units of the noise's variance
-    four_harmonics: float
     one_hump: bool  # whether the first harmonic rules the curve
     lopsidedness: float  # the share of a one-humped curve's variance that no symmetrical curve has
     scatter_ratio: float  # the variance between neighbouring residuals in eclipse, over that outside
@@ -69,7 +67,7 @@ def diagnose(everything: Problem, fitted: Problem, used: Mask, coords: Floats) -
         )
 
     values = (points.value * points.weight)[used]
-    two, four = ([wave.fit(values, n) for wave in waves] for n in (2, 4))
+    four = [wave.fit(values) for wave in waves]
     amplitudes = four[0][1]
     one_hump = bool(np.hypot(*amplitudes[1:3]) > 1.5 * np.hypot(*amplitudes[3:5]))
     smooth_excess = (sum(misfit for misfit, _ in four) - chi2) / variance
@@ -79,8 +77,6 @@ def diagnose(everything: Problem, fitted: Problem, used: Mask, coords: Floats) -
         primary=eclipses[0],
         secondary=eclipses[1],
         widest_gap=float(np.diff(folded, append=folded[0] + 1).max()),
-        two_harmonics=(sum(misfit for misfit, _ in two) - chi2) / variance,
-        four_harmonics=smooth_excess,
         one_hump=one_hump,
         lopsidedness=lopsidedness(amplitudes) if one_hump and smooth_excess < 0 else 0.0,
         scatter_ratio=_scatter_ratio(residuals, phase, plain),

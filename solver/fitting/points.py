@@ -33,6 +33,7 @@ class Points:
     is_flux: bool
     bands: tuple[BandLayout, ...]
     segments: tuple[Segment, ...]
+    has_period: bool = True  # false if phases stand for the times, and a period of 1 for the star's
     spent: int = 0  # the degrees of freedom of the terms that have been taken out
     orbit: Orbit | None = None  # if the period changes
     variance: float | None = None  # of the noise, in units of the errors, if it is known
@@ -140,6 +141,7 @@ def points_of(lightcurve: Lightcurve, options: Options) -> tuple[Points, float]:
         is_flux=lightcurve.photometry == "flux",
         bands=tuple(_band_layout(lightcurve, name, epoch, options) for name in names),
         segments=tuple(segments),
+        has_period=report.time_system != PHASE or bool(report.folded_period),
     )
     return points, epoch
 

@@ -6,6 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from solver.compiled import address_of_array
+from solver.fitting.curve import Outline
 from solver.fitting.layout import orbit_at
 from solver.fitting.memory import BLOCK
 from solver.fitting.objective import fill_jacobian
@@ -96,6 +97,9 @@ class Problem(LeastSquares):
         return np.concatenate(
             [dimming(points.steady_time[own], coords, points.band[own.start]) for own in runs(points.band)]
         )
+
+    def outline(self, coords: Floats) -> Outline:
+        return self.curve.outline(coords)
 
     def cycles(self, coords: Floats) -> Floats:
         """The orbits from the fit's t0 to each point."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -15,17 +16,27 @@ from solver.optimise.box import Box
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Region(Box):
-    curve: Curve
+class BoxWithPrior(Box):
     prior: Prior
-    allows_exchange: bool  # whether every binary here is still here with its stars' names exchanged
-    third_lights: Floats | float = 0.0  # the centre of each band's prior
-    tied: int = 0  # how many free coordinates follow another band's, and so take no degree of freedom
+
+    @cached_property
+    def precision(self) -> Floats:
+        """Of the prior on the free coordinates; none is wider than its reach."""
+        rows = self.prior.matrix[:, self.free]
+        return np.asarray(rows.T @ rows + np.diag(self.reach[self.free] ** -2.0))
 
     def is_at_limit(self, coords: Floats) -> Mask:
         """For each coordinate, whether it rests on a limit of its own."""
         room = 2e-3 * self.reach
         return np.asarray((coords <= self.lower + room) | (coords >= self.upper - room))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Region(BoxWithPrior):
+    curve: Curve
+    allows_exchange: bool  # whether every binary here is still here with its stars' names exchanged
+    third_lights: Floats | float = 0.0  # the centre of each band's prior
+    tied: int = 0  # how many free coordinates follow another band's, and so take no degree of freedom
 
     def with_third_lights(self, coords: Floats) -> Floats:
         """A start with the third lights that are expected, if any are."""

@@ -1,4 +1,4 @@
-"""Smooth waves, which pulsators and spots make, as rivals to a model of a binary."""
+"""Smooth waves, which pulsators and spots make: how much of a curve they can stand in for."""
 
 from typing import NamedTuple
 
@@ -10,26 +10,6 @@ from solver.numeric.arrays import Floats
 
 _HARMONICS = 4
 _RESIZINGS, _MOST_RESIZED = 2, 2.0
-
-
-class HalfPeriodWave(NamedTuple):
-    """The best curve that repeats twice an orbit. Each χ² is in units of the noise's variance."""
-
-    excess: float  # its χ² less the model's
-    variability: float  # the χ² that it or the model explains
-    lopsidedness: float  # the share of its variance that no symmetrical curve has
-
-
-def half_period_wave(problem: Problem, coords: Floats) -> HalfPeriodWave:
-    points, residuals = problem.points, problem.residuals(coords)
-    chi2, values = float(residuals @ residuals), points.value * points.weight
-    waves = waves_of(2 * problem.phases(coords), problem)
-    fits = [wave.fit(values) for wave in waves]
-    misfit = sum(each for each, _ in fits)
-    constant = sum(wave.fit(values, 0)[0] for wave in waves)
-    variance = max(min(chi2, misfit) / problem.dof, 1e-6)
-    variability = (constant - min(chi2, misfit)) / variance
-    return HalfPeriodWave((misfit - chi2) / variance, variability, lopsidedness(fits[0][1]))
 
 
 class Waves(NamedTuple):
@@ -56,11 +36,11 @@ class Waves(NamedTuple):
         return misfit, amplitudes[count - 1 :]
 
 
-def waves_of(phase: Floats, problem: Problem) -> list[Waves]:
-    """For each segment; but sparse bands share one, since a wave of its own would pass through each."""
+def waves_of(phase: Floats, problem: Problem, count: int = _HARMONICS) -> list[Waves]:
+    """Of so many harmonics, for each segment. Sparse bands share one, or it would pass through each point."""
     points, turn = problem.points, np.exp(2j * np.pi * phase)
-    harmonics = np.cumprod(np.broadcast_to(turn, (_HARMONICS, len(phase))), axis=0)
-    rows = np.empty((2 * _HARMONICS, len(phase)))
+    harmonics = np.cumprod(np.broadcast_to(turn, (count, len(phase))), axis=0)
+    rows = np.empty((2 * count, len(phase)))
     rows[0::2], rows[1::2] = harmonics.real, harmonics.imag
     rows *= points.weight
     is_sparse = np.array([band.is_sparse for band in points.bands])[points.band]

@@ -1,4 +1,4 @@
-"""The one comparison. Periods, models and configurations compete by their evidence and their prior odds."""
+"""The one comparison. Periods, models, configurations and classes compete by evidence and prior odds."""
 
 import math
 from collections.abc import Iterable
@@ -8,15 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from solver.inference.candidate import BinaryFit, CandidateFit
-from solver.inference.priors import DOUBLED_ODDS, OTHER_PERIOD_ODDS, is_possible
+from solver.inference.fourier_fit import FourierFit
+from solver.inference.priors import REFINED, is_possible, log_density_of_star, period_odds, tidal_log_odds
+from solver.inference.variable_types import TYPES
+from solver.inference.wave_candidates import WaveCandidate, wave_candidates
 from solver.numeric.noise import robust_sigma
 from solver.options import Options
 from solver.solution import ModelName
 
 # Periods that drift apart by less than so many cycles over the whole lightcurve are one.
 _SAME_DRIFT = 0.05
-# A fit may move its period by this share; a multiple is further off.
-_REFINED = 0.15
 # In ln of the posterior odds. On less, nobody is told to correct their catalogue.
 _STRONG_EVIDENCE = 3.0
 
@@ -50,6 +51,8 @@ class Comparison:
     candidates: list[CandidateFit] = field(default_factory=list)
     # Fits so poor that their evidence was not worth finding.
     dismissed: list[BinaryFit] = field(default_factory=list)
+    # Each type of variable, from the best Fourier series. `inference.classes` weighs them against the rest.
+    waves: list[WaveCandidate] = field(default_factory=list)
     # The most probable fit of the most probable period and configuration.
     best: CandidateFit = field(init=False)
     _inflation: float = field(init=False)
@@ -67,6 +70,11 @@ class Comparison:
         is_paper = self.options.constants == "paper"
         self.best = max(likeliest, key=lambda each: -each.deviance if is_paper else self.log_posterior(each))
 
+    def add_wave(self, fit: FourierFit) -> None:
+        """Of two series, only the better counts."""
+        if not self.waves or fit.deviance < self.waves[0].fit.deviance:
+            self.waves = list(wave_candidates(fit, self.options, self.given_period))
+
     def _preference(self, alike: list[CandidateFit]) -> float:
         return self.log_total(alike) + _STRONG_EVIDENCE * self.is_at_given_period(alike[0])
 
@@ -81,15 +89,20 @@ class Comparison:
         return self.options.allowed_models()
 
     def is_at_given_period(self, fit: BinaryFit) -> bool:
-        return self.given_period is not None and abs(fit.period / self.given_period - 1) < _REFINED
+        return self.given_period is not None and abs(fit.period / self.given_period - 1) < REFINED
 
     def log_posterior(self, candidate: CandidateFit) -> float:
         """Up to a constant."""
-        odds = 1.0
-        if self.given_period and not self.is_at_given_period(candidate):
-            is_doubled = abs(candidate.period / (2 * self.given_period) - 1) < _REFINED
-            odds = DOUBLED_ODDS if is_doubled else OTHER_PERIOD_ODDS
-        return self.log_evidence(candidate) + math.log(odds)
+        if self.options.constants == "paper":
+            return self.log_evidence(candidate) + math.log(period_odds(candidate.period, self.given_period))
+        return self.log_evidence(candidate) + self.log_odds_of_star(candidate)
+
+    def log_odds_of_star(self, candidate: CandidateFit) -> float:
+        """Of its period beside the given one; and of its period, temperature and orbit among binaries."""
+        kind = TYPES["contact" if candidate.model.configuration == "contact" else "algol"]
+        period = candidate.period if candidate.points.has_period else None
+        odds = math.log(period_odds(candidate.period, self.given_period)) + tidal_log_odds(candidate.values)
+        return odds + log_density_of_star(kind, period, self.options)
 
     @property
     def allowed(self) -> list[CandidateFit]:

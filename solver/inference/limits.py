@@ -43,6 +43,11 @@ def under_priors(model: Model, options: Options) -> set[str]:
     return CONSTANTS.keys() - held - {f"w_{star}" for star in "ps" if f"u_{star}" in decided}
 
 
+def period_slack(period: float, span: float) -> float:
+    """How far a fit may move the period, for points over this span. All are in days."""
+    return period * min(_MAX_PERIOD_CHANGE, _MAX_DRIFT * period / span)
+
+
 def limits(
     model: Model,
     options: Options,
@@ -55,7 +60,7 @@ def limits(
 ) -> Region:
     """With no prior yet. `period` and `epoch` are in days, and `fitted` names the constants to fit."""
     layout, given = model.layout, model.given_limits(options)
-    slack = period * min(_MAX_PERIOD_CHANGE, _MAX_DRIFT * period / points.span)
+    slack = period_slack(period, points.span)
     ranges = {name: each.limits for name, each in layout.definitions.items()}
     ranges |= {"t0": (-math.inf, math.inf), "period": (period - slack, period + slack)}
     ranges |= dict.fromkeys(("a_p", "a_s"), (0.0, STRONGEST_REFLECTION)) if is_heated else {}

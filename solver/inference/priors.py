@@ -10,9 +10,12 @@ from solver.fitting.segments import BandLayout
 from solver.inference.darkening import darkening_priors
 from solver.inference.gaussian import GaussianPrior
 from solver.inference.ties import ties
+from solver.inference.variable_types import TYPES, Spread, VariableType
 from solver.models.base import Model
 from solver.noise.scale_mixture import ScaleMixture
+from solver.options import Options
 from solver.parameters import ROCHE_LIMIT
+from solver.solution import ClassName
 
 # By model, and by which stars fill their lobes. The two detached models share that configuration's.
 CONFIGURATION_ODDS = {
@@ -26,6 +29,10 @@ CONFIGURATION_ODDS = {
 DILUTED_ODDS, HEATED_ODDS = 0.25, 0.05
 # Against a given period: of twice it, which catalogues often miss, and of any other multiple.
 DOUBLED_ODDS, OTHER_PERIOD_ODDS = 0.02, 1e-4
+# A list of candidate binaries gives a star with one hump in each period at that period, or at twice it.
+_WAVE_ODDS = {1.0: 0.5, 0.5: 0.4, 2.0: 0.1}
+# A fit may move its period by this share; a multiple is further off.
+REFINED = 0.15
 # The error of a given period, as a share of it.
 _PERIOD_ERROR = ScaleMixture.of([1e-6, 1e-5, 1e-4, 1e-3, 2e-2], [0.3, 0.4, 0.27, 0.029, 0.001])
 # The standard deviations of third light without such a star and with one, and of its change between bands.
@@ -56,6 +63,28 @@ def given_period(period: float, given: float) -> tuple[float, ScaleMixture]:
     return mean, _PERIOD_ERROR._replace(scales=period * _PERIOD_ERROR.scales)
 
 
+def period_odds(period: float, given: float | None, variable_class: ClassName = "eclipsing") -> float:
+    """Of the star's true period, beside the given one. Both are in days."""
+    if given is None:
+        return 1.0
+    known = {1.0: 1.0, 2.0: DOUBLED_ODDS} if variable_class == "eclipsing" else _WAVE_ODDS
+    near = (odds for ratio, odds in known.items() if abs(period / (ratio * given) - 1) < REFINED)
+    return next(near, OTHER_PERIOD_ODDS)
+
+
+def log_density_of_star(kind: VariableType | None, period: float | None, options: Options) -> float:
+    """Of a type's prior in ln of the period, in days, and in ln `teff`, as far as they are known."""
+    total = kind.period.log_density(period) if kind and period else 0.0
+    if measured := options.teff_with_error():
+        (teff, error), (mode, below, above) = measured, (kind or TYPES["algol"]).teff
+        if kind and kind.name == "contact" and period:
+            # Their period-colour relation (Eggen 1967): a longer period means larger, hotter stars.
+            mode *= min(period / kind.period.mode, 20.0) ** 0.35
+        spread = Spread(mode, math.hypot(below, error / teff), math.hypot(above, error / teff))
+        total += spread.log_density(teff)
+    return total
+
+
 def is_possible(model: Model, outline: Outline) -> bool:
     """Whether the model has any prior here. In a circular orbit, stars near their lobes are not EBOP's."""
     is_circular = abs(outline.secondary_phase - 0.5) < 0.02
@@ -66,6 +95,13 @@ def lone_eclipse_log_odds(r_t: float, depths: Sequence[float]) -> float:
     """Close stars light each other, so such a pair seldom shows one eclipse only. `depths` are in mag."""
     is_lone = 1 / (1 + (min(depths) / (0.05 * max(*depths, 1e-9))) ** 2)
     return -10 * min(r_t / 0.6, 1.0) ** 4 * is_lone
+
+
+def tidal_log_odds(values: Mapping[str, float]) -> float:
+    """Stars that nearly touch at periastron are soon made circular. Such a fit is mostly a Cepheid's."""
+    eccentricity = math.hypot(values["ecosw"], values["esinw"])
+    closeness = values["r_t"] / (1 - eccentricity) / 0.55
+    return -4 * eccentricity**2 / (eccentricity**2 + 0.01) * closeness**4
 
 
 def of_stars(

@@ -15,7 +15,7 @@ from solver.noise.effects import term_magnitudes
 from solver.numeric.arrays import Floats, Mask
 from solver.orbits.orbit import Orbit
 from solver.parameters import CONSTANTS, EBOP_PARAMETERS, FILLS, check_values
-from solver.solution import Band, Solution
+from solver.solution import Alternative, Band, Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,3 +96,10 @@ def _baseline(time: Floats, band: Band) -> Floats:
             each.coefficients[::-1], Segment(each.start, each.end).position(time[inside])
         )
     return level
+
+
+def alternative_magnitudes(phase: Floats, wave: Alternative, band: str) -> Floats:
+    """Of a solution's `alternative` in one band, with zero point 0, at phases of its own period."""
+    cosines, sines = np.reshape(wave.harmonics.get(band, []), (-1, 2)).T
+    angles = 2 * np.pi * np.outer(np.arange(1, len(cosines) + 1), phase)
+    return np.asarray(cosines @ np.cos(angles) + sines @ np.sin(angles))

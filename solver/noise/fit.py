@@ -17,7 +17,8 @@ from solver.noise.linearised import LinearisedFit
 from solver.noise.model_error import KnownError, fit_eclipse_scatter, periodic_misfit
 from solver.noise.selection import RATE, Selection, fits_rate, systematics
 from solver.noise.spots import is_steady
-from solver.numeric.arrays import Floats
+from solver.noise.strays import deviations, find_strays
+from solver.numeric.arrays import Floats, Mask
 from solver.options import Options
 from solver.solution import Term
 
@@ -148,6 +149,14 @@ class NoiseAtFit:
     def scaled_residuals(self) -> Floats:
         """The white noise at every point, with one variance in and out of eclipse."""
         return np.asarray(self.residuals / np.sqrt(1 + self.estimate.eclipse_scatter.excess_variance))
+
+    def without_strays(self) -> Mask:
+        """The points that are no strays, by this noise."""
+        fit, clip_sigma = self.fit, self.noise.options.clip_sigma
+        if clip_sigma is None:
+            return fit.used
+        order = np.argsort(orbit_at(fit.coords).phase(fit.points.steady_time), kind="stable")
+        return ~find_strays(deviations(self.scaled_residuals, fit.problem.dof), order, clip_sigma)
 
     def deviance(self, weight: Floats) -> float:
         """−2 ln of the likelihood, with the noise marginalised. `weight` is 1/σ, as observed."""

@@ -2,26 +2,50 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from solver.fitting.curve import Outline
 from solver.fitting.layout import PERIOD, T0
 from solver.fitting.points import Points, runs
-from solver.fitting.problem import Problem
+from solver.fitting.region import BoxWithPrior
 from solver.fitting.segments import is_unbroken
-from solver.numeric.arrays import Floats, Mask
+from solver.numeric.arrays import Floats, Integers, Mask
 from solver.numeric.magnitudes import MAGNITUDES_A_LOG
+from solver.optimise.least_squares import Session
 
 # A stray point keeps this much weight, so that the noise can still be predicted at its time.
 _TRACE = 1e-4
+
+
+class Source(Protocol):
+    """A binary's `Problem`, or another source of light among the points. The noise is the same for all."""
+
+    @property
+    def points(self) -> Points: ...
+    @property
+    def region(self) -> BoxWithPrior: ...
+    @property
+    def session(self) -> Session: ...
+    @property
+    def dof(self) -> int: ...
+    @property
+    def linear_terms(self) -> int: ...
+    def outline(self, coords: Floats) -> Outline: ...
+    def residuals(self, coords: Floats) -> Floats: ...
+    def magnitudes(self, coords: Floats) -> Floats: ...
+    def eclipse_dimming(self, coords: Floats) -> Floats: ...
+    def phases(self, coords: Floats, middle: float = 0.0) -> Floats: ...
+    def jacobian(self, coords: Floats, coordinates: Integers) -> Floats: ...
+    def roughly(self) -> "Source": ...
 
 
 @dataclass(frozen=True, eq=False)
 class LinearisedFit:
     """Each array has a value for every point, the strays included."""
 
-    problem: Problem  # with the magnitudes `removed` already taken out of its points
+    problem: Source  # with the magnitudes `removed` already taken out of its points
     coords: Floats
     used: Mask
     epoch: float
@@ -38,7 +62,7 @@ class LinearisedFit:
 
     @cached_property
     def outline(self) -> Outline:
-        return self.problem.curve.outline(self.coords)
+        return self.problem.outline(self.coords)
 
     @cached_property
     def residuals(self) -> Floats:

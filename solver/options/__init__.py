@@ -21,7 +21,7 @@ from solver.parameters import (
     check_prior_mean,
     unknown_name,
 )
-from solver.solution import Configuration, ModelName, TermName
+from solver.solution import ClassName, Configuration, ModelName, TermName
 
 MAX_FILES = 50
 MAX_USER_PRIORS = 40
@@ -71,6 +71,10 @@ class Options(BaseModel):
     priors: Annotated[dict[Word, tuple[Number, Number]], Field(max_length=MAX_USER_PRIORS)] | None = Field(
         default=None,
         description='The mean and standard deviation of any quantity, by name; "l3@V" is for one band.',
+    )
+    class_priors: dict[ClassName, Annotated[Number, Field(ge=0, le=1e12)]] | None = Field(
+        default=None,
+        description="How common each class is among your stars, in any unit. One that is left out has none.",
     )
     mask: Annotated[list[tuple[Number, Number]], Field(max_length=1000)] | None = Field(
         default=None, description="The start and end of each stretch of time to leave out."
@@ -213,6 +217,13 @@ class Options(BaseModel):
         if limits is not None and not 0.01 <= limits[0] < limits[1]:
             raise ValueError("give the shortest period, of at least 0.01 d, and then the longest")
         return limits
+
+    @field_validator("class_priors")
+    @classmethod
+    def _check_class_priors(cls, shares: dict[ClassName, float] | None) -> dict[ClassName, float] | None:
+        if shares is not None and not shares.get("eclipsing"):
+            raise ValueError("give a share above 0 for eclipsing, and one for each other class that occurs")
+        return shares
 
     @field_validator("mask")
     @classmethod

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from numpy.linalg import LinAlgError
@@ -26,6 +27,7 @@ from solver.search.period.derivative import changing_period
 from solver.search.period.multiples import multiples, searched_periods
 from solver.search.roche import roche_configurations
 from solver.search.state import SearchState
+from solver.search.waves import clear_pulsator, propose_wave
 
 log = logging.getLogger("solver.search")
 
@@ -66,31 +68,50 @@ def search(
         Ebop(), periods[0], for_ebop, epoch, constraints, j_s=0.35 if points.has_sparse_bands else 0.6
     )
     state = SearchState(Fitter(points, session), Comparison(options, given.get("period")))
+    with _unless_diverged("pulsator"):
+        _run(state, "pulsator", clear_pulsator(state, first, periods))
+    if not state.comparison.candidates:
+        _fit_first(state, first, periods)
+        _explore(state)
+        with _unless_diverged("wave"):
+            propose_wave(state, state.comparison.best)
+    for fit in state.comparison.dismissed:
+        log.debug("dismissed by its first guess: %s", fit.hypothesis)
+    log.debug("chosen: %s", state.comparison.best.hypothesis)
+    return state.comparison
+
+
+def _fit_first(state: SearchState, first: Hypothesis, periods: Sequence[float]) -> None:
+    given = state.comparison.options.given_values()
     if "period" not in given:
         _run(state, "periodogram", searched_periods(state, [replace(first, period=each) for each in periods]))
-    else:
-        orbit = (
-            Orbit.of(given | {"t0": given.get("t0", epoch) - epoch}) if "period_derivative" in given else None
-        )
-        _run(state, "given period", state.fitter.fit(first, NoiseEstimate(orbit=orbit)))
+        return
+    t0 = given.get("t0", first.epoch) - first.epoch
+    orbit = Orbit.of(given | {"t0": t0}) if "period_derivative" in given else None
+    _run(state, "given period", state.fitter.fit(first, NoiseEstimate(orbit=orbit)))
+
+
+def _explore(state: SearchState) -> None:
     explored: set[CandidateFit] = set()
     while (leader := state.comparison.best) not in explored:
-        if len(explored) == EFFORTS[options.effort].leaders:
+        if len(explored) == EFFORTS[state.comparison.options.effort].leaders:
             log.debug("the budget is spent")
             break
         explored.add(leader)
         for proposer in _PROPOSERS:
             reason = proposer.__name__.replace("_", " ")
-            try:
+            with _unless_diverged(reason):
                 _run(state, reason, proposer(state, leader))
-            except (OverflowError, LinAlgError):
-                log.debug("%s: the fit diverged, and so has no evidence", reason)
             if state.comparison.best is not leader:
                 break
-    for fit in state.comparison.dismissed:
-        log.debug("dismissed by its first guess: %s", fit.hypothesis)
-    log.debug("chosen: %s", state.comparison.best.hypothesis)
-    return state.comparison
+
+
+@contextmanager
+def _unless_diverged(reason: str) -> Iterator[None]:
+    try:
+        yield
+    except (OverflowError, LinAlgError):
+        log.debug("%s: the fit diverged, and so has no evidence", reason)
 
 
 def _run(state: SearchState, reason: str, candidates: Iterator[CandidateFit]) -> None:

@@ -18,11 +18,10 @@ from solver.models.known_error import known_error
 from solver.noise.band_scales import factors_about_model
 from solver.noise.covariance import Likelihood
 from solver.noise.estimate import NoiseEstimate
-from solver.noise.fit import NoiseAtFit, NoiseFit
+from solver.noise.fit import NoiseFit
 from solver.noise.linearised import LinearisedFit
 from solver.noise.model_error import KnownError
-from solver.noise.strays import deviations, find_strays
-from solver.numeric.arrays import Floats, Mask
+from solver.numeric.arrays import Floats
 from solver.search.minima import MinimumSearch
 
 _MOST_ROUNDS = 6
@@ -81,7 +80,7 @@ def posterior_mode(
         moved = noise_fit.at(search.best.coords, dof)
         deviance = moved.deviance(points.weight)
         variance, before, noise = moved.variance * moved.estimate.inflation**2, noise, moved.estimate
-        kept = _without_strays(moved, None if holds_noise else options.clip_sigma)
+        kept = used if holds_noise else moved.without_strays()
         factors = np.ones(len(points.bands))
         if len(points.bands) > 1 and options.rescale_errors:
             factors = factors_about_model(points, moved.scaled_residuals, kept)
@@ -180,14 +179,6 @@ def _follow_user_priors(hypothesis: Hypothesis, points: Points, search: MinimumS
         search.move_to(problem.with_region(region))
         if search.problem.evaluate(coords).chi2 < search.best.chi2 + 0.05 * search.variance:
             return
-
-
-def _without_strays(noise: NoiseAtFit, clip_sigma: float | None) -> Mask:
-    fit = noise.fit
-    if clip_sigma is None:
-        return fit.used
-    deviation = deviations(noise.scaled_residuals, fit.problem.dof)
-    return ~find_strays(deviation, fit.problem.phase_order(fit.coords), clip_sigma)
 
 
 def _log_other_minima(search: MinimumSearch, laplace: Laplace) -> float:

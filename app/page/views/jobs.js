@@ -2,7 +2,7 @@ import { address } from "../api.js";
 import { Chart } from "../charts.js";
 import { attempt, button, card, empty, field, fill, h, link, select, table } from "../dom.js";
 import { pointsOf, showFolded, valuesOf } from "../folding.js";
-import { CONFIGURATIONS, DECISIONS, FLAGS, MODELS, spaced } from "../words.js";
+import { CLASSES, CONFIGURATIONS, DECISIONS, FLAGS, MODELS, chance, spaced } from "../words.js";
 import { badges } from "./parts.js";
 
 const PAGE = 25;
@@ -11,8 +11,8 @@ const ANY = ["", "Any"];
 
 export async function jobsView({ root, api, query }) {
   const { order = "alarm", cursor, ...filters } = query;
-  // Only a solution has an alarm to be sorted by.
-  const sortedBy = filters.status && filters.status !== "succeeded" && order === "alarm" ? "newest" : order;
+  // Only a solution has an alarm or a doubt to be sorted by.
+  const sortedBy = filters.status && filters.status !== "succeeded" && ["alarm", "doubt"].includes(order) ? "newest" : order;
   const page = await api.get("v1/jobs", { ...filters, order: sortedBy, cursor, limit: PAGE });
   const go = (changes) => (location.hash = address("#/jobs", { ...query, cursor: "", ...changes }));
   const filter = (label, name, choices, value = query[name] ?? "") =>
@@ -28,13 +28,14 @@ export async function jobsView({ root, api, query }) {
     h("div.row.fields", null,
       batchField(api, filters.batch_id, (id) => go({ batch_id: id })),
       filter("Verdict", "verdict", words("good", "inspect", "rejected")),
+      filter("Class", "classification", words(...Object.keys(CLASSES))),
       filter("Model", "model", [ANY, ...Object.entries(MODELS)]),
       filter("Configuration", "configuration", [ANY, ...Object.entries(CONFIGURATIONS)]),
       filter("Flag", "flag", words(...Object.keys(FLAGS))),
       filter("Review", "decision", [ANY, ["none", "not yet"], ...Object.entries(DECISIONS)]),
       filter("Status", "status", words("queued", "running", "succeeded", "failed", "cancelled")),
       field("Whole name", name),
-      filter("Order", "order", [["alarm", "Solutions, by alarm"], ["newest", "Newest first"], ["oldest", "Oldest first"]], sortedBy)),
+      filter("Order", "order", [["alarm", "Solutions, by alarm"], ["doubt", "Solutions, by doubt"], ["newest", "Newest first"], ["oldest", "Oldest first"]], sortedBy)),
     outlet,
     page.items.length ? card(null, jobTable(api, page.items)) : nothing,
     h("div.row", null, cursor && button("First page", () => go({})), page.next && button("Next page", () => go({ cursor: page.next }))));
@@ -69,13 +70,14 @@ function jobTable(api, jobs) {
       { kind: ".name", content: link(`#/jobs/${job.id}`, job.name) },
       badges(job),
       number(solution?.fit.alarm, 2, ""),
+      { kind: ".number.wide-only", content: solution && chance(solution.classification?.eclipsing) },
       number(solution?.parameters.period.value, 5),
       number(solution?.parameters.r_t.value, 3),
       { kind: ".number.wide-only", content: solution && `${MODELS[solution.model]}, ${solution.configuration}` },
       wide(h("span.faint", null, remarks)),
     ];
   });
-  return table(["", "Name", "Verdict", "Alarm", wide("Period (d)"), wide("r_t"), wide("Model"), wide("Flags")], rows);
+  return table(["", "Name", "Verdict", "Alarm", wide("Eclipsing"), wide("Period (d)"), wide("r_t"), wide("Model"), wide("Flags")], rows);
 }
 
 function thumbnail(api, job) {

@@ -3,7 +3,7 @@
 import { jobPath } from "../api.js";
 import { attempt, badge, card, fill, h, loading, problem, table } from "../dom.js";
 import { DERIVED, ELEMENTS, USUALLY_HELD } from "../parameters.js";
-import { DECISIONS, FLAGS, MODELS, TERMS, chance, plain, rounded, spaced, withPower } from "../words.js";
+import { CLASSES, DECISIONS, FLAGS, MODELS, TERMS, VARIABLES, chance, likeliestClass, plain, rounded, spaced, withPower } from "../words.js";
 
 const OF_ECCENTRIC_ORBITS = ["ecosw", "esinw", "omega", "eccentricity"];
 
@@ -16,7 +16,9 @@ export function figure(api, job) {
   const frame = h("figure.card.figure", null, loading("Drawing…"));
   attempt(frame, async () => {
     const image = h("img", {
-      alt: "The folded lightcurve with its model, the residuals, each eclipse, and the stars to scale"
+      alt: (likeliestClass(job.solution) ?? "eclipsing") !== "eclipsing"
+        ? "The lightcurve folded with the wave that explains it best, against time, and with the binary that lost"
+        : "The folded lightcurve with its model, the residuals, each eclipse, and the stars to scale"
         + (job.solution.terms.length ? "; and below, the terms against time" : "")
         + (job.solution.minima.length ? "; and the O − C of the times of minima" : ""),
       src: await api.blobAddress(`${jobPath(job.id)}/plot.png`),
@@ -34,6 +36,19 @@ export function flags(solution) {
   const items = solution.flags.map(({ code, message }) =>
     h("p", null, h("strong", null, `${FLAGS[code] ?? spaced(code)}. `), withCode(message)));
   return card("Flags", items.length ? items : h("p.faint", null, "None. The model fits, and both eclipses are seen."));
+}
+
+/** Nothing for a solution that is older than the classes. */
+export function classes({ classification, alternative }) {
+  if (!classification) return null;
+  const rows = Object.entries(CLASSES).map(([name, label]) => [
+    label,
+    h("meter", { value: classification[name], "aria-label": label }),
+    { kind: ".number", content: chance(classification[name]) },
+  ]);
+  const period = alternative?.period ? `, of period ${plain(Number(alternative.period.toPrecision(7)))} d` : "";
+  return card("What the star is", table(null, rows), alternative &&
+    h("p.faint", null, `The likeliest explanation without eclipses: ${VARIABLES[alternative.type] ?? spaced(alternative.type)}${period}.`));
 }
 
 /** Nothing if none was fitted. */

@@ -1,14 +1,16 @@
-// The queue of solutions that need a look, highest alarm first, worked by keyboard.
+// The queue of solutions that need a look, by alarm or by doubt, worked by keyboard.
 
 import { address } from "../api.js";
-import { attempt, card, empty, fill, h, link } from "../dom.js";
+import { attempt, card, empty, field, fill, h, link, select } from "../dom.js";
 import { batchField } from "./jobs.js";
-import { badges, elements, figure, flags, saveReview, terms } from "./parts.js";
+import { badges, classes, elements, figure, flags, saveReview, terms } from "./parts.js";
 
 const AHEAD = 2;
+const ORDERS = { alarm: "Highest alarm first", doubt: "Most doubtful class first" };
 
 export async function reviewView({ root, api, query }) {
-  const wanted = { verdict: "inspect", decision: "none", order: "alarm", batch_id: query.batch_id, limit: 20 };
+  const order = Object.hasOwn(ORDERS, query.order) ? query.order : "alarm";
+  const wanted = { verdict: "inspect", decision: "none", order, batch_id: query.batch_id, limit: 20 };
   const jobs = [];
   const figures = new Map();
   let [place, cursor, isBusy, noteSaved] = [0, "", false, null];
@@ -37,7 +39,7 @@ export async function reviewView({ root, api, query }) {
     }
     figures.delete(jobs[place - 3]);
     fill(title, h("h1", null, link(`#/jobs/${job.id}`, job.name)), h("span", null, badges(job)), tally);
-    const side = h("div.stack", null, flags(job.solution), terms(job.solution), card("Elements", elements([job.solution])));
+    const side = h("div.stack", null, flags(job.solution), classes(job.solution), terms(job.solution), card("Elements", elements([job.solution])));
     fill(body, h("div.columns", null, figures.get(job), side));
   }
 
@@ -84,7 +86,9 @@ export async function reviewView({ root, api, query }) {
     event.preventDefault();
   }, { signal: api.signal });
 
-  const batch = batchField(api, query.batch_id, (id) => (location.hash = address("#/review", { batch_id: id })));
+  const go = (changes) => (location.hash = address("#/review", { ...query, ...changes }));
+  const batch = batchField(api, query.batch_id, (id) => go({ batch_id: id }));
+  const ordering = field("Order", select(Object.entries(ORDERS), order, (chosen) => go({ order: chosen })));
   await show();
-  fill(root, h("div.row", null, title, batch), h("div.row", null, controls, note), outlet, body);
+  fill(root, h("div.row", null, title, batch, ordering), h("div.row", null, controls, note), outlet, body);
 }

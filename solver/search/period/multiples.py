@@ -73,13 +73,13 @@ def multiples(state: SearchState, leader: CandidateFit) -> Iterator[CandidateFit
             continue
         if ratio == 0.5 and comparison.given_period and not may_need_care(fitter.points, period):
             # Twins always tie at half their period, and the priors mostly settle that without a search.
-            yield (tie := _nearest_mode(state, sketch, noise, holder.used))
+            yield (tie := nearest_mode(state, sketch, noise, holder.used))
             if comparison.log_evidence(tie) < comparison.log_evidence(leader) - 3:
                 continue
         yield from fitter.fit(other.at(sketch.period), noise)
 
 
-def _nearest_mode(state: SearchState, sketch: BinaryFit, noise: NoiseEstimate, used: Mask) -> CandidateFit:
+def nearest_mode(state: SearchState, sketch: BinaryFit, noise: NoiseEstimate, used: Mask) -> CandidateFit:
     """From the sketch and the valley that it lies in, with no further search."""
     hypothesis = sketch.hypothesis.at(sketch.period)
     problem = sketch.everything.with_points(sketch.everything.points[used])
