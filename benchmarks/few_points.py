@@ -1,4 +1,4 @@
-"""Simulated binaries with 25 to 70 precise points, timed as Gaia's are: is `poor_coverage` raised when due?"""
+"""Simulated binaries with about 45 precise points, timed as Gaia's are: can the good ones be trusted?"""
 
 import argparse
 from dataclasses import replace

@@ -22,7 +22,17 @@ Configuration = Literal["detached", "semi-detached", "contact"]
 TermName = Literal["offsets", "trend", "spots", "period_change"]
 ClassName = Literal["eclipsing", "pulsating", "rotating", "other"]
 VariableName = Literal[
-    "rrab", "rrc", "rrd", "delta_scuti", "cepheid", "mira", "semiregular", "ellipsoidal", "ellipsoidal_giant", "spotted", "none"
+    "rrab",
+    "rrc",
+    "rrd",
+    "delta_scuti",
+    "cepheid",
+    "mira",
+    "semiregular",
+    "ellipsoidal",
+    "ellipsoidal_giant",
+    "spotted",
+    "none",
 ]
 Photometry = Literal["mag", "flux"]
 ErrorKind = Literal["quoted", "weights", "none"]

@@ -82,7 +82,8 @@ def flatten(solution: Solution, *, may_be_newer: bool = False) -> dict[str, Any]
     values["alternative_type"] = solution.alternative.type if solution.alternative else ""
     values["classification"] = solution.classification.likeliest() if solution.classification else ""
     if classes := solution.classification:
-        values |= {**classes.probabilities(), "classification_period": classes.period}
+        values |= {name: each for name, each in classes if name != "period"}
+        values["classification_period"] = classes.period
     physical = physical_quantities(solution)
     for name, quantity in (solution.parameters | solution.derived | physical).items():
         if name not in _NAMES and not may_be_newer:

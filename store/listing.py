@@ -31,7 +31,7 @@ def page(
     # The keys alone are sorted, and only the page's documents are read.
     is_ranked = order in ("alarm", "doubt")
     rank = solutions.c["doubt" if order == "doubt" else "alarm"]
-    keyed = select(jobs.c.seq, rank).join_from(jobs, solutions, isouter=not is_ranked)
+    keyed = select(jobs.c.seq, rank.label("rank")).join_from(jobs, solutions, isouter=not is_ranked)
     query, key = _filtered(engine, keyed, owner, wanted, has_index=is_ranked)
     if engine.dialect.name == "postgresql" and (sole := _sole_word(wanted)):
         word, value = sole
@@ -57,7 +57,7 @@ def page(
             row["seq"]: row
             for row in connection.execute(WITH_SOLUTIONS.where(jobs.c.seq.in_(seqs))).mappings()
         }
-    cursor = (seqs[-1], keys[limit - 1][1] if is_ranked else None) if len(keys) > limit else None
+    cursor = (seqs[-1], keys[limit - 1].rank if is_ranked else None) if len(keys) > limit else None
     return [as_job(rows[seq]) for seq in seqs if seq in rows], cursor
 
 

@@ -15,6 +15,7 @@ from solver.parameters import MAX_ECCENTRICITY
 from solver.solution import Flag, Verdict
 
 SURE_SECOND_ECLIPSE = 20.0  # in χ² over the noise's variance
+_CIRCULARISED = 0.33  # in r_t
 _FEWEST_IN_ECLIPSE = 4
 _WIDEST_GAP = 0.2
 _MANY_OUTLIERS = 0.05
@@ -69,6 +70,8 @@ def _alarm(result: Result) -> Iterator[Finding]:
             f"a misfit of {result.fit.noise.model_error:.2g} mag.",
         )
         return
+    if result.is_alarm_of_noise:
+        return
     advice = "discs, streams and large spots that are eclipsed are beyond the model"
     yield Finding(
         "inspect",
@@ -121,31 +124,56 @@ def _bounds(result: Result) -> Iterator[Finding]:
         )
 
 
+def _is_circular(result: Result) -> bool:
+    """Whether the fit has found the orbit that the prior expects."""
+    return result.options.constants == "auto" and abs(result.fit.outline.secondary_phase - 0.5) < 0.005
+
+
 def _secondary(result: Result) -> Iterator[Finding]:
     eclipses, is_roche = (
         (result.diagnostics.primary, result.diagnostics.secondary),
         result.fit.model.name == "roche",
     )
     # At the phase that the prior expects, a dip has not been picked from among many.
-    is_expected = result.options.constants == "auto" and abs(result.fit.outline.secondary_phase - 0.5) < 0.005
+    is_expected = _is_circular(result)
     needed = SURE_SECOND_ECLIPSE / (2 if is_expected else 1)
-    if min(eclipse.loss if is_roche else eclipse.strength for eclipse in eclipses) < needed:
-        advice = (
-            "j_s is only an upper limit. Try twice the period, or add more precise observations."
-            if is_roche
-            else "ecosw, esinw and j_s are not measured. Try twice the period; if this one is right, refit "
-            "with ecosw and esinw fixed at 0."
+    weaker = min(eclipse.loss if is_roche else eclipse.strength for eclipse in eclipses)
+    # Where neither eclipse stands out, `shape_ambiguous` says so.
+    if weaker >= needed or not result.diagnostics.eclipses_stand_out:
+        return
+    if is_expected and result.fit.outline.r_t > _CIRCULARISED:
+        yield Finding(
+            "good",
+            "no_secondary",
+            "The secondary eclipse hardly stands out of the scatter, so j_s is little more than an upper "
+            "limit. Stars so close have a circular orbit, and the other elements rest on that.",
         )
-        yield Finding("inspect", "no_secondary", f"Only one eclipse stands out of the scatter, so {advice}")
+        return
+    advice = (
+        "j_s is only an upper limit. Try twice the period, or add more precise observations."
+        if is_roche
+        else "ecosw, esinw and j_s are not measured. Try twice the period; if this one is right, refit "
+        "with ecosw and esinw fixed at 0."
+    )
+    yield Finding("inspect", "no_secondary", f"Only one eclipse stands out of the scatter, so {advice}")
 
 
 def _coverage(result: Result) -> Iterator[Finding]:
     seen = result.diagnostics
+    both = seen.primary, seen.secondary
+    # In a circular orbit the eclipses have one outline, so each need only give its own depth.
+    share_outline = (
+        _is_circular(result)
+        and min(each.points for each in both) >= _FEWEST_IN_ECLIPSE / 2
+        and sum(each.points for each in both) >= 2 * _FEWEST_IN_ECLIPSE
+        and any(each.on_each_side for each in both)
+    )
     faults = [
         f"the {name} eclipse has {eclipse.points} point{'s' * (eclipse.points != 1)}"
         + ("" if eclipse.on_each_side else ", with none on one side")
         for name, eclipse in (("primary", seen.primary), ("secondary", seen.secondary))
         if eclipse.strength >= SURE_SECOND_ECLIPSE
+        and not share_outline
         and (eclipse.points < _FEWEST_IN_ECLIPSE or not eclipse.on_each_side)
     ]
     if seen.widest_gap > _WIDEST_GAP:

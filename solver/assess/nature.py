@@ -2,6 +2,7 @@
 
 import cmath
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from solver.display import VARIABLE_TYPES
 from solver.inference.wave_candidates import WaveCandidate
 from solver.models.base import Finding
 from solver.noise.linearised import LinearisedFit
-from solver.solution import Alternative, Classification
+from solver.solution import Alternative, Classification, VariableName
 
 # The probabilities that the star eclipses below which it is rejected, and from which it may be good.
-UNLIKELY, LIKELY = 0.1, 0.85
+UNLIKELY, LIKELY = 0.1, 0.8
 # Beyond it, the other explanations are not worth reporting.
 _CERTAIN = 0.999
 # In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about this.
@@ -21,8 +22,10 @@ _CHANCE_DIPS = 30.0
 
 
 def classification_of(result: Result) -> Classification:
-    classes, other = result.classes, alternative_of(result)
-    period = result.fit.period if classes.likeliest == "eclipsing" else other and other.period
+    classes, wave = result.classes, result.classes.alternative
+    period = (
+        result.fit.period if classes.likeliest == "eclipsing" else wave.period if wave and wave.kind else None
+    )
     return Classification(**classes.probabilities, period=period)
 
 
@@ -39,9 +42,11 @@ def alternative_of(result: Result) -> Alternative | None:
     lag = -cmath.phase(main) / (2 * np.pi * wave.kind.humps)
     is_own = np.isclose(orders[:, None], np.arange(1, int(orders.max() + 1e-6) + 1))
     own = np.trim_zeros((wave.fit.coefficients * np.exp(2j * np.pi * orders * lag)) @ is_own, "b")
-    sizes = zip(wave.fit.problem.points.band_names, wave.fit.problem.series.sizes(wave.fit.coords), strict=True)
+    sizes = zip(
+        wave.fit.problem.points.band_names, wave.fit.problem.series.sizes(wave.fit.coords), strict=True
+    )
     return Alternative(
-        type=wave.kind.name,
+        type=cast(VariableName, wave.kind.name),
         period=wave.period,
         t0=epoch + lag * wave.period,
         period_derivative=rate,
@@ -62,7 +67,16 @@ def nature_findings(result: Result) -> Iterator[Finding]:
         )
         yield Finding("rejected", "no_eclipse", f"No eclipse is needed to explain the curve. {advice}")
     elif _variation(result) < _CHANCE_DIPS:
-        yield Finding("rejected", "no_eclipse", f"No eclipse stands out of the scatter at this period. {advice}")
+        yield Finding(
+            "rejected", "no_eclipse", f"No eclipse stands out of the scatter at this period. {advice}"
+        )
+    elif probability >= LIKELY and not result.diagnostics.eclipses_stand_out:
+        yield Finding(
+            "inspect",
+            "shape_ambiguous",
+            f"The period and the shape are an eclipsing binary's ({_percent(probability)}), but the eclipses "
+            "themselves are lost in the scatter, and the elements rest on the priors. Add observations.",
+        )
     elif wave and probability < LIKELY:
         yield Finding(
             "inspect",
@@ -78,7 +92,7 @@ def _variation(result: Result) -> float:
     fit = result.fit
     at = LinearisedFit(fit.everything, fit.coords, fit.used, fit.hypothesis.epoch)
     curve = (at.model - np.average(at.model, weights=at.gain**2)) * at.gain
-    return float(curve @ curve) / max(fit.quality.chi2 / fit.fitted.dof, 1e-6)
+    return float(curve @ curve) / fit.variance
 
 
 def _described(wave: WaveCandidate, result: Result) -> str:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from solver.assess.misfit import HARMLESS, Misfit, measure_misfit
 from solver.errors.samples import Samples
+from solver.fitting.alarm import HIGH_ALARM_P
 from solver.fitting.diagnostics import Diagnostics
-from solver.fitting.goodness import alarm_is_high
+from solver.fitting.goodness import alarm_is_high, alarm_p_by_visits, is_in_visits
 from solver.inference.candidate import BinaryFit, CandidateFit
 from solver.inference.classes import Classes, classes_of
 from solver.inference.comparison import Comparison, chi2_excess, share_period
@@ -64,9 +65,19 @@ class Result:
         """Whether the errors allow for a periodic misfit, and it is small enough for that to do."""
         return bool(self.fit.noise.model_error) and self.misfit.periodic < HARMLESS
 
+    @cached_property
+    def is_alarm_of_noise(self) -> bool:
+        """Whether the runs lie within a survey's visits, and the errors were widened for that."""
+        fit, options = self.fit, self.options
+        is_widened = fit.noise.inflation > 1 and options.rescale_errors and options.constants == "auto"
+        if not is_widened or options.alarm_limit is not None or not is_in_visits(fit.fitted.points):
+            return False
+        return alarm_p_by_visits(fit.fitted, fit.coords) > HIGH_ALARM_P
+
     @property
     def is_beyond_model(self) -> bool:
-        return alarm_is_high(self.fit.quality, self.options.alarm_limit) and not self.is_misfit_harmless
+        is_high = alarm_is_high(self.fit.quality, self.options.alarm_limit)
+        return is_high and not (self.is_misfit_harmless or self.is_alarm_of_noise)
 
     @cached_property
     def other_periods(self) -> list[Rival]:

@@ -1,4 +1,4 @@
-"""The figure of a star that is more probably no binary: the wave that explains it, and the binary that lost."""
+"""The figure of a star that is probably no binary: the wave that explains it, and the binary that lost."""
 
 import textwrap
 from dataclasses import replace
@@ -28,11 +28,13 @@ def draw_alternative(
     folded = _fold(lightcurve._as_fitted(solution.input), binary, solution, solution.alternative)
     draw_curve(axes["wave"], folded, (-0.25, 0.75), has_legend=True)
     axes["wave"].set_title(title[:90], loc="left", fontweight="bold", parse_math=False)
-    axes["wave"].set_xlabel(f"Phase, at {solution.alternative.period or solution.parameters['period'].value:.7g} d")
+    axes["wave"].set_xlabel(
+        f"Phase, at {solution.alternative.period or solution.parameters['period'].value:.7g} d"
+    )
     _draw_against_time(axes["time"], folded, axes["wave"])
     draw_curve(axes["binary"], binary, (-0.25, 0.75))
-    axes["binary"].set_title(f"The binary that lost, at {solution.parameters['period'].value:.7g} d", fontsize=10)
-    axes["binary"].set(xlabel="Phase", ylabel="")
+    axes["binary"].set_title("The binary that lost" + ", less its terms" * bool(solution.terms), fontsize=10)
+    axes["binary"].set(xlabel=f"Phase, at {solution.parameters['period'].value:.7g} d", ylabel="")
     _draw_classes(axes["classes"], solution)
 
 
@@ -54,7 +56,9 @@ def _fold(lightcurve: Lightcurve, binary: Folded, solution: Solution, wave: Alte
         else:
             shift = float(np.median(value - model))
         curve = partial(_model, wave, band.name, binary.is_flux, shift)
-        bands.append(replace(band, phase=phase, value=value, error=error, used=np.ones(len(phase), bool), model=curve))
+        bands.append(
+            replace(band, phase=phase, value=value, error=error, used=np.ones(len(phase), bool), model=curve)
+        )
     return Folded(bands, binary.is_flux)
 
 
@@ -66,7 +70,8 @@ def _model(wave: Alternative, band: str, is_flux: bool, shift: float, phase: Flo
 def _draw_against_time(axes: Axes, folded: Folded, like: Axes) -> None:
     start = np.floor(min(band.time.min() for band in folded.bands))
     for band, colour in zip(folded.bands, COLOURS, strict=False):
-        style = dot_style(len(band.time)) | {"rasterized": folded.count > MOST_AS_VECTORS}
+        style = dot_style(len(band.time))
+        style["rasterized"] = folded.count > MOST_AS_VECTORS
         axes.plot(band.time - start, band.value, linestyle="none", color=colour, **style)
     axes.set(ylim=like.get_ylim(), ylabel=like.get_ylabel(), xlabel=f"Days after {start:.0f}")
     axes.set_title("Against time", fontsize=10)

@@ -82,7 +82,9 @@ def draw_verdict(axes: Axes, solution: Solution) -> float:
     """With the flags, at the top of an empty panel. Returns the height at which more may follow."""
     axes.axis("off")
     colour = _VERDICTS.get(solution.verdict, _VERDICTS["inspect"])
-    axes.text(LEFT, 1, solution.verdict, color=colour, parse_math=False, fontweight="bold", fontsize=12, va="top")
+    axes.text(
+        LEFT, 1, solution.verdict, color=colour, parse_math=False, fontweight="bold", fontsize=12, va="top"
+    )
     flags = textwrap.fill(", ".join(flag.code for flag in solution.flags), 42)
     axes.text(LEFT, 0.93, flags, fontsize=8, va="top", color="#444444")
     return 0.86 - 0.04 * len(flags.splitlines())

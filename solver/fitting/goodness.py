@@ -5,7 +5,10 @@ import math
 import numpy as np
 
 from solver.fitting.alarm import HIGH_ALARM_P, alarm, alarm_p_value
+from solver.fitting.layout import orbit_at
+from solver.fitting.points import Points
 from solver.fitting.problem import Problem
+from solver.fitting.segments import visits
 from solver.numeric.arrays import Floats
 from solver.solution import FitQuality
 
@@ -29,6 +32,22 @@ def measure(problem: Problem, coords: Floats, band: int | None = None) -> FitQua
         alarm_p=alarm_p_value(value, len(points)),
         error_scale=math.sqrt(chi2 / dof),
     )
+
+
+def is_in_visits(points: Points) -> bool:
+    """Whether they come in short bursts, far apart, and not in runs of hours."""
+    time = np.sort(points.time)
+    nights = 1 + np.count_nonzero(np.diff(time) > 0.3)
+    return not points.bands[0].is_folded and visits(time).max() < 2 * nights
+
+
+def alarm_p_by_visits(problem: Problem, coords: Floats) -> float:
+    """The chance of so high an alarm, with each visit's points as one. They share its weather and seeing."""
+    visit, points = visits(problem.points.time), problem.points
+    sizes = np.bincount(visit)
+    means = np.bincount(visit, problem.residuals(coords)) / np.sqrt(sizes)
+    order = np.argsort(orbit_at(coords).phase(np.bincount(visit, points.steady_time) / sizes))
+    return alarm_p_value(alarm(means[order]), len(sizes))
 
 
 def alarm_is_high(quality: FitQuality, alarm_limit: float | None) -> bool:

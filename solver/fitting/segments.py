@@ -10,6 +10,7 @@ from solver.numeric.arrays import Floats, Integers
 
 _GAP, _SHORTEST_SEGMENT, _LONGEST_SEGMENT = 0.4, 1.5, 16.0  # days
 _FEWEST_IN_SEGMENT = 40
+_VISIT = 0.045  # days
 _SLOWEST_CADENCE = 0.025  # days; a little over Kepler's half hour
 _USUAL_DEGREE, _DAYS_A_DEGREE = 3, 3.0
 
@@ -79,6 +80,17 @@ def is_unbroken(time: Floats) -> bool:
     return sum(len(run) for run in np.split(time, starts) if np.ptp(run) > 2 * _SHORTEST_SEGMENT) > 0.7 * len(
         time
     )
+
+
+def visits(time: Floats) -> Integers:
+    """For days in any order, the number of each one's visit: a burst of exposures within about an hour."""
+    order = np.argsort(time, kind="stable")
+    times = time[order]
+    is_first = np.diff(times, prepend=-np.inf) > _VISIT
+    since = times - np.maximum.accumulate(np.where(is_first, times, -np.inf))
+    labels = np.empty(len(time), np.int64)
+    labels[order] = np.cumsum(is_first | (np.diff(since // _VISIT, prepend=0) > 0)) - 1
+    return labels
 
 
 def _joined(runs: list[Floats]) -> list[Floats]:

@@ -36,11 +36,11 @@ class Waves(NamedTuple):
         return misfit, amplitudes[count - 1 :]
 
 
-def waves_of(phase: Floats, problem: Problem, count: int = _HARMONICS) -> list[Waves]:
-    """Of so many harmonics, for each segment. Sparse bands share one, or it would pass through each point."""
+def waves_of(phase: Floats, problem: Problem) -> list[Waves]:
+    """For each segment; but sparse bands share one, since a wave of its own would pass through each."""
     points, turn = problem.points, np.exp(2j * np.pi * phase)
-    harmonics = np.cumprod(np.broadcast_to(turn, (count, len(phase))), axis=0)
-    rows = np.empty((2 * count, len(phase)))
+    harmonics = np.cumprod(np.broadcast_to(turn, (_HARMONICS, len(phase))), axis=0)
+    rows = np.empty((2 * _HARMONICS, len(phase)))
     rows[0::2], rows[1::2] = harmonics.real, harmonics.imag
     rows *= points.weight
     is_sparse = np.array([band.is_sparse for band in points.bands])[points.band]

@@ -70,6 +70,11 @@ class BinaryFit:
     def quality(self) -> FitQuality:
         return measure(self.fitted, self.coords)
 
+    @cached_property
+    def variance(self) -> float:
+        """Of the residuals that were used, in units of the errors."""
+        return max(float((self.residuals[self.used] ** 2).sum()) / self.fitted.dof, 1e-6)
+
     @property
     def is_alarming(self) -> bool:
         return alarm_is_high(self.quality, None)

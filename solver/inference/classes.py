@@ -5,16 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.fitting.waves import waves_of
+from solver.fitting.segments import visits
 from solver.inference.candidate import CandidateFit
 from solver.inference.comparison import Comparison
 from solver.inference.variable_types import CLASS_PRIORS, MODELLED_SHARE, TEMPERING
 from solver.inference.wave_candidates import WaveCandidate
+from solver.models.fourier import FourierSeries
 from solver.noise.linearised import LinearisedFit
+from solver.optimise.matrices import solve_scaled
 from solver.solution import ClassName
 
 # The types' priors describe a binary's first harmonics about this far.
 _DESCRIBED_HARMONICS = 6
+# In ln evidence: about the most that a model of tides can gain on a series, by predicting its harmonics.
+_TIDES_GAIN = 10.0
 
 
 class Classes(NamedTuple):
@@ -31,41 +35,64 @@ def classes_of(comparison: Comparison) -> Classes:
     priors = comparison.options.class_priors or CLASS_PRIORS
     if not comparison.waves:
         return Classes({name: float(name == "eclipsing") for name in CLASS_PRIORS}, None)
-    members = {name: [each for each in comparison.waves if each.variable_class == name] for name in CLASS_PRIORS}
+    members = {
+        name: [each for each in comparison.waves if each.variable_class == name] for name in CLASS_PRIORS
+    }
     logs = {name: _log_sum([each.log_prior for each in own]) for name, own in members.items()}
     if comparison.candidates:
-        logs["eclipsing"] = _log_sum([logs["eclipsing"], _log_evidence_of_models(comparison, logs["eclipsing"])])
+        name, log_evidence = _evidence_of_models(comparison, logs["eclipsing"])
+        logs[name] = _log_sum([logs[name], log_evidence + math.log(MODELLED_SHARE)])
     posteriors = {name: logs[name] / TEMPERING + math.log(share) for name, share in priors.items() if share}
     total = _log_sum(list(posteriors.values()))
     probabilities = {name: math.exp(posteriors.get(name, -math.inf) - total) for name in CLASS_PRIORS}
-    rival = max((name for name in members if name != "eclipsing"), key=lambda name: posteriors.get(name, -math.inf))
+    rival = max(
+        (name for name in members if name != "eclipsing"), key=lambda name: posteriors.get(name, -math.inf)
+    )
     return Classes(probabilities, max(members[rival], key=lambda each: each.log_prior, default=None))
 
 
-def _log_evidence_of_models(comparison: Comparison, of_types: float) -> float:
-    """Of the fitted binaries, on the waves' scale. `of_types` is that of the eclipsing types.
+def _evidence_of_models(comparison: Comparison, of_types: float) -> tuple[ClassName, float]:
+    """The class of the fitted binaries, and ln of their evidence. `of_types` is that of the eclipsing types.
 
     A binary with spots can mimic any smooth curve, and chance in its noise may then favour it. So it can gain
     no more on those types than what is sharp in its curve explains.
     """
     wave, best = comparison.waves[0].fit, comparison.best
     # Correlated noise tempers all alike, by what the best fit has of it.
-    tempering = min([wave, *comparison.candidates], key=lambda each: each.deviance).noise.inflation ** 2
+    is_wave_best = all(wave.deviance < each.deviance for each in comparison.candidates)
+    tempering = (wave.noise.inflation if is_wave_best else comparison.inflation) ** 2
     total = _log_sum(
         [
-            each.log_prior + comparison.log_odds_of_star(each) - (each.deviance - wave.deviance) / (2 * tempering)
+            each.log_prior
+            + comparison.log_odds_of_star(each)
+            - (each.deviance - wave.deviance) / (2 * tempering)
             for each in comparison.allowed
         ]
     )
-    return math.log(MODELLED_SHARE) + min(total, of_types + _sharp_chi2(best) / (2 * tempering))
+    if _has_tides_alone(best):
+        return "rotating", min(total, _log_sum([each.log_prior for each in comparison.waves]) + _TIDES_GAIN)
+    return "eclipsing", min(total, of_types + _sharp_chi2(best) / (2 * tempering))
+
+
+def _has_tides_alone(fit: CandidateFit) -> bool:
+    """Whether it is the Roche model's, tilted so far that at most the stars' tips eclipse, unseen."""
+    if fit.model.name != "roche" or fit.diagnostics.eclipses_stand_out:
+        return False
+    problem = fit.everything
+    return bool(problem.eclipse_dimming(fit.coords).max() < 0.05 * np.ptp(problem.magnitudes(fit.coords)))
 
 
 def _sharp_chi2(fit: CandidateFit) -> float:
-    """What its curve has beyond a smooth wave, in units of the noise's variance."""
-    at = LinearisedFit(fit.fitted, fit.coords, np.ones(len(fit.fitted.points), bool), fit.hypothesis.epoch)
-    waves = waves_of(fit.fitted.phases(fit.coords), fit.fitted, _DESCRIBED_HARMONICS)
-    chi2 = sum(wave.fit(at.model * at.sensitivity, _DESCRIBED_HARMONICS)[0] for wave in waves)
-    return chi2 / max(fit.quality.chi2 / fit.fitted.dof, 1e-6)
+    """What its curve has beyond a smooth wave, in units of the noise's variance.
+
+    The visit that shows most of it is left out, since one bad visit can make an eclipse.
+    """
+    at = LinearisedFit(fit.everything, fit.coords, fit.used, fit.hypothesis.epoch)
+    waves = FourierSeries(np.arange(1.0, _DESCRIBED_HARMONICS + 1)).waves(fit.everything.cycles(fit.coords))
+    columns, curve = np.vstack([np.ones(len(at.gain)), waves]) * at.gain, at.model * at.gain
+    left = curve - solve_scaled(columns @ columns.T, columns @ curve[:, None])[:, 0] @ columns
+    by_visit = np.bincount(visits(at.points.time), left**2)
+    return float(by_visit.sum() - by_visit.max()) / fit.variance
 
 
 def _log_sum(logs: list[float]) -> float:

@@ -55,13 +55,13 @@ class Comparison:
     waves: list[WaveCandidate] = field(default_factory=list)
     # The most probable fit of the most probable period and configuration.
     best: CandidateFit = field(init=False)
-    _inflation: float = field(init=False)
+    inflation: float = field(init=False)  # of the errors by correlated noise, in the closest fit
 
     def add(self, candidate: CandidateFit) -> None:
         """Of two fits of one hypothesis with the same eclipses, only the better counts."""
         self.candidates.append(candidate)
         # Correlated noise tempers all alike, by what the best fit has of it.
-        self._inflation = min(self.candidates, key=lambda each: each.deviance).noise.inflation
+        self.inflation = min(self.candidates, key=lambda each: each.deviance).noise.inflation
         alike = [each for each in self.candidates if _are_alike(each, candidate)]
         better = max(alike, key=self.log_evidence)
         self.candidates = [each for each in self.candidates if each is better or each not in alike]
@@ -80,7 +80,7 @@ class Comparison:
 
     def log_evidence(self, candidate: CandidateFit) -> float:
         """With its prior odds, but not its period's."""
-        log_evidence = candidate.log_prior - candidate.deviance / (2 * self._inflation**2)
+        log_evidence = candidate.log_prior - candidate.deviance / (2 * self.inflation**2)
         return log_evidence if math.isfinite(log_evidence) else -1e300
 
     @cached_property

@@ -77,16 +77,22 @@ class FourierFit:
     def log_evidence(self, prior: Gaussian) -> float:
         """Less ln of the likelihood at the mode. The scale of the errors is unknown, as for a binary."""
         matrix, data = self._independent_data
+        if not len(data):
+            return 0.0
         spread, miss = matrix @ prior.axes, data - matrix @ (prior.mean - self.coords)
         root, solved, failure = dposv(spread @ spread.T + np.eye(len(data)), miss)
-        if failure or not len(data):
-            return -math.inf if failure else 0.0
+        if failure:
+            return -math.inf
         excess = float(miss @ solved - data @ data) * self.variance / self.likelihood.chi2
         count = (len(self.used) - self.problem.linear_terms) / self.noise.inflation**2
         return -count / 2 * math.log1p(max(excess, -0.9)) - float(np.log(root.diagonal()).sum())
 
     def other_waves(self, period: float) -> tuple[bool, bool]:
         """Whether its noise has a wave that drifts about a period in days; and a second mode beside it."""
-        ratios = [each.frequency * period for each in self.noise.components if each.frequency and each.name == "spots"]
+        ratios = [
+            each.frequency * period
+            for each in self.noise.components
+            if each.frequency and each.name == "spots"
+        ]
         has_second_mode = any(low < each < high for each in ratios for low, high in SECOND_MODE)
         return any(abs(each - max(round(each), 1)) < 0.15 for each in ratios), has_second_mode

@@ -1,4 +1,4 @@
-"""The hypotheses that one Fourier series stands for: each type of variable, at each multiple of its period."""
+"""The hypotheses that one Fourier series stands for: each type of variable, at multiples of its period."""
 
 import math
 from collections.abc import Iterator
@@ -10,15 +10,15 @@ from solver.fitting.layout import PERIOD
 from solver.inference import priors
 from solver.inference.fourier_fit import FourierFit
 from solver.inference.variable_types import TYPES, VariableType
-from solver.inference.wave_priors import log_evidence_of_no_wave, log_evidence_of_type
+from solver.inference.wave_priors import log_amplitude_density, log_evidence_of_no_wave, log_evidence_of_type
 from solver.options import Options
 from solver.solution import ClassName
 
 _MULTIPLES = (2.0, 1.0, 1 / 2, 1 / 3)
 # A harmonic with under this share of the largest amplitude is not worth trying as a type's main one.
 _LEAST_MAIN = 0.3
-# In ln: a type whose period and temperature are so much less likely than the likeliest's is not tried.
-_UNLIKELY = 14.0
+# In ln. A type whose period and amplitude are so much less likely than another's of its class is not tried.
+_UNLIKELY = 9.0
 # The e-folds of period over which a search of noise may end.
 _ANY_PERIOD = 10.0
 
@@ -37,26 +37,47 @@ class WaveCandidate(NamedTuple):
 def wave_candidates(fit: FourierFit, options: Options, given: float | None) -> Iterator[WaveCandidate]:
     """`given` is the caller's period, in days."""
     has_period = fit.problem.points.has_period
-    odds = priors.log_density_of_star(None, None, options) - math.log(_ANY_PERIOD) * has_period
-    yield WaveCandidate(fit, None, fit.period, odds + log_evidence_of_no_wave(fit))
-    amplitudes = np.abs(fit.coefficients)
-    mains = fit.orders[amplitudes >= _LEAST_MAIN * amplitudes.max()]
-    tried = {
-        (kind, multiple): math.log(kind.share * priors.period_odds(multiple * fit.period, given, kind.variable_class))
+    of_any_star = priors.log_density_of_star(None, None, options) - math.log(_ANY_PERIOD) * has_period
+    yield WaveCandidate(fit, None, fit.period, of_any_star + log_evidence_of_no_wave(fit))
+    period_prior, correction = _period_prior(fit, options, given)
+    hopes = {(kind, multiple): _rough_log_odds(fit, kind, multiple) for kind, multiple in _worth_trying(fit)}
+    odds = {
+        (kind, multiple): math.log(
+            kind.share * priors.period_odds(multiple * fit.period, given, kind.variable_class)
+        )
         + priors.log_density_of_star(kind, multiple * fit.period if has_period else None, options)
+        for kind, multiple in hopes
+    }
+    for (kind, multiple), own in odds.items():
+        best = max(odds[each] + hopes[each] for each in odds if each[0].variable_class == kind.variable_class)
+        if own + hopes[kind, multiple] > best - _UNLIKELY:
+            log_evidence = log_evidence_of_type(fit, kind, multiple, period_prior)
+            yield WaveCandidate(fit, kind, multiple * fit.period, own + correction + log_evidence)
+
+
+def _worth_trying(fit: FourierFit) -> Iterator[tuple[VariableType, float]]:
+    """Each type, with each multiple of the fit's period at which it has a strong main harmonic."""
+    amplitudes = np.abs(fit.coefficients)
+    mains = set(fit.orders[amplitudes >= _LEAST_MAIN * amplitudes.max()].tolist())
+    return (
+        (kind, multiple)
         for kind in TYPES.values()
         for multiple in _MULTIPLES
-        if (mains * multiple == kind.humps).any()
-    }
-    period_prior, correction = _period_prior(fit, options, given)
-    for (kind, multiple), odds in tried.items():
-        if odds > max(tried.values()) - _UNLIKELY:
-            log_evidence = log_evidence_of_type(fit, kind, multiple, period_prior)
-            yield WaveCandidate(fit, kind, multiple * fit.period, odds + correction + log_evidence)
+        if kind.humps / multiple in mains
+    )
 
 
-def _period_prior(fit: FourierFit, options: Options, given: float | None) -> tuple[tuple[float, float], float]:
-    """As a binary's: a Gaussian's mean and width in days, and ln of what the true prior adds to the evidence."""
+def _rough_log_odds(fit: FourierFit, kind: VariableType, multiple: float) -> float:
+    """From its amplitude alone; and a wave's main harmonic is mostly its strongest."""
+    amplitudes = np.abs(fit.coefficients)
+    main = max(float(amplitudes[fit.orders * multiple == kind.humps][0]), 1e-9)
+    return log_amplitude_density(kind, main) - _UNLIKELY * (1 - main / max(amplitudes.max(), main))
+
+
+def _period_prior(
+    fit: FourierFit, options: Options, given: float | None
+) -> tuple[tuple[float, float], float]:
+    """As a binary's: a Gaussian's mean and width in days; and ln of what the whole mixture adds."""
     error = fit.errors[PERIOD]
     if not (given and error) or options.constants == "paper" or "period" in (options.free or ()):
         return (fit.period, fit.period / math.sqrt(2 * math.pi)), 0.0

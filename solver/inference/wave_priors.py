@@ -20,6 +20,7 @@ from solver.numeric.arrays import Complexes, Floats, Mask
 WIDTH_MIXTURE = ((0.55, 1.0, 1.0), (0.3, 1.0, 0.4), (0.15, 2.5, 2.0))
 # Of the main amplitude: what any harmonic may have besides, even one that is not of the star's period.
 _LEAST_WIDTH = 0.003
+_NOTICED = 4.0  # errors of the main amplitude
 # In ln of a band's amplitude, besides its colour; and the distance in ln wavelength to a band with no name.
 _BAND_WIDTH, _UNKNOWN_DISTANCE = 0.05, 0.4
 
@@ -66,16 +67,21 @@ def log_evidence_of_type(
 
     It is less ln of the likelihood at the fit's mode, and lacks the odds of the type and of its period.
     """
-    main = fit.coefficients[fit.orders * multiple == kind.humps][0]
-    amplitude = max(abs(main), 1e-9)
+    is_main = fit.orders * multiple == kind.humps
+    amplitude = max(abs(fit.coefficients[is_main][0]), 1e-9)
     terms = [
         math.log(share) + fit.log_evidence(prior)
         for share, prior in _priors(fit, kind, multiple, period_prior)
     ]
     # The main amplitude had a Gaussian of width 1 in its logarithm, which stands for this density.
-    log_density = _log_amplitude_density(kind, amplitude) + math.log(2 * math.pi) / 2
+    log_density = log_amplitude_density(kind, amplitude) + math.log(2 * math.pi) / 2
+    # A wave that is lost in the noise would not have put the star on anyone's list.
+    error = float(fit.errors[fit.problem.series.coefficients].reshape(-1, 2)[is_main].mean())
+    log_density -= math.log1p((_NOTICED * error / amplitude) ** 4)
     drifts, has_second_mode = fit.other_waves(multiple * fit.period)
-    log_odds = _log_odds_of_term(kind.shape.drifting, drifts) + _log_odds_of_term(kind.double_mode, has_second_mode)
+    log_odds = _log_odds_of_term(kind.shape.drifting, drifts) + _log_odds_of_term(
+        kind.double_mode, has_second_mode
+    )
     return float(np.logaddexp.reduce(terms)) + log_density + log_odds
 
 
@@ -93,10 +99,14 @@ def _priors(
     """The mixture's parts, made linear about the fitted amplitude and phase of the main harmonic."""
     orders, shape = fit.orders * multiple, kind.shape
     main = fit.coefficients[orders == kind.humps][0] + 1e-12
-    shape = shape._replace(overtone=shape.overtone * min(abs(main) / shape.amplitude.mode, 1.5) ** shape.growth)
+    shape = shape._replace(
+        overtone=shape.overtone * min(abs(main) / shape.amplitude.mode, 1.5) ** shape.growth
+    )
     turn = abs(main) * np.exp(1j * cmath.phase(main) * orders / kind.humps)
     count = max(int(orders.max()), 2 * kind.humps)
-    harmonics = harmonics_of(shape, kind.humps, _likely_overtone(fit, shape, orders == 2 * kind.humps, turn), count)
+    harmonics = harmonics_of(
+        shape, kind.humps, _likely_overtone(fit, shape, orders == 2 * kind.humps, turn), count
+    )
     own = (orders[:, None] == np.arange(1, count + 1)) * turn[:, None]
     mean = own @ harmonics.mean
     # A phase that is uniform has the density of a Gaussian of this width.
@@ -142,10 +152,13 @@ def _band_sizes(kind: VariableType, bands: tuple[BandLayout, ...]) -> Gaussian:
     power, width = kind.colour
     unknown = np.isnan(distances) * _UNKNOWN_DISTANCE * math.hypot(power, width)
     distances = np.nan_to_num(distances)
-    return Gaussian(power * distances, np.column_stack([width * distances, np.diag(np.hypot(_BAND_WIDTH, unknown))]))
+    return Gaussian(
+        power * distances, np.column_stack([width * distances, np.diag(np.hypot(_BAND_WIDTH, unknown))])
+    )
 
 
-def _log_amplitude_density(kind: VariableType, amplitude: float) -> float:
+def log_amplitude_density(kind: VariableType, amplitude: float) -> float:
+    """ln of the probability in a unit of ln `amplitude`, which is the main harmonic's in magnitudes."""
     listed = kind.shape.amplitude
     small = Spread(listed.mode / 6, 1.8, 0.5)
     return float(

@@ -15,7 +15,7 @@ from solver.numeric.magnitudes import MAGNITUDES_A_LOG
 from solver.optimise.least_squares import Session
 from solver.optimise.matrices import solve_scaled
 
-# It has no eclipses. Noise is judged correlated over an eclipse's length, for which a fifth of a cycle stands.
+# Noise is judged correlated over an eclipse's length. A wave has none, so a fifth of a cycle stands for it.
 _OUTLINE = Outline(secondary_phase=0.5, half_duration=0.1, secondary_half_duration=0.1, r_t=0.0)
 
 
@@ -40,7 +40,7 @@ class FourierSeries:
 
     def sizes(self, coords: Floats) -> Floats:
         """Of the wave in each band, over that in the first."""
-        return np.exp(np.append(0.0, coords[self.coefficients.stop :]))
+        return np.asarray(np.exp(np.append(0.0, coords[self.coefficients.stop :])))
 
     def waves(self, cycles: Floats) -> Floats:
         """A row for each coefficient, at so many periods from t0."""
@@ -94,7 +94,7 @@ class FourierProblem:
         # The baseline is added to magnitudes, but multiplies fluxes.
         carrier = points.weight * (10 ** (-0.4 * magnitudes) if points.is_flux else 1.0)
         left = points.weight * (points.value - (0.0 if points.is_flux else magnitudes))
-        return self.without_baselines(left[None], carrier)[0]
+        return np.asarray(self.without_baselines(left[None], carrier)[0])
 
     def without_baselines(self, vectors: Floats, carrier: Floats) -> Floats:
         """Each row less its best fit by the baselines, whose powers are multiplied by `carrier`."""

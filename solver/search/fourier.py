@@ -43,7 +43,9 @@ def fourier_problem(
     start = np.concatenate([[0.0, period], np.zeros(len(widths))])
     room = np.concatenate([[0.0, slack], 10 * widths])
     prior = Prior(np.eye(len(start))[PERIOD + 1 :] / widths[:, None], np.zeros(len(widths)))
-    region = BoxWithPrior(start - room, start + room, np.concatenate([[period, slack / 5], room[2:]]), prior=prior)
+    region = BoxWithPrior(
+        start - room, start + room, np.concatenate([[period, slack / 5], room[2:]]), prior=prior
+    )
     return FourierProblem(series, points, region, session), start
 
 
@@ -75,7 +77,9 @@ def fourier_mode(
     """
     points, found = problem.points, []
     for turn in range(_MOST_ROUNDS):
-        fit = LinearisedFit(replace(problem, points=noise.corrected(points)), coords, used, epoch, noise.removed)
+        fit = LinearisedFit(
+            replace(problem, points=noise.corrected(points)), coords, used, epoch, noise.removed
+        )
         # Activity is only roughly fitted, so the binary's own is tried first, lest chance decide.
         is_held = turn == 0 and any(fit.is_dense)
         noise_fit = NoiseFit(fit, noise, options, None, explores=turn < 2 and not is_held, is_held=is_held)
@@ -84,7 +88,9 @@ def fourier_mode(
         dof = max(used.sum() - problem.linear_terms - effective, 1.0)
         moved = noise_fit.at(moved_coords, dof)
         noise, kept = moved.estimate, moved.without_strays()
-        information = likelihood.information - likelihood.precision @ (moved_coords - coords)[problem.region.free]
+        information = (
+            likelihood.information - likelihood.precision @ (moved_coords - coords)[problem.region.free]
+        )
         there = Likelihood(likelihood.precision, information, moved.chi2)
         deviance = moved.deviance(points.weight)
         found.append(FourierFit(replace(problem, points=points), moved_coords, there, deviance, noise, used))

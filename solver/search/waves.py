@@ -45,8 +45,8 @@ class _Sketch(NamedTuple):
     """A series that was fitted as if the noise were white."""
 
     problem: FourierProblem
-    coords: Floats
     chi2: float
+    coords: Floats
 
     @property
     def variance(self) -> float:
@@ -62,7 +62,9 @@ class _Sketch(NamedTuple):
         series, n = self.problem.series, int(self.powers.argmax())
         coefficients = series.complex_coefficients(self.coords)
         error = math.sqrt(2 * self.variance / float((self.problem.sensitivity(self.coords) ** 2).sum()))
-        in_step = coefficients[series.orders == 2 * series.orders[n]] * np.exp(-2j * np.angle(coefficients[n]))
+        in_step = coefficients[series.orders == 2 * series.orders[n]] * np.exp(
+            -2j * np.angle(coefficients[n])
+        )
         return bool((in_step.real > _SHARPEST * abs(coefficients[n]) + 3 * error).any())
 
 
@@ -75,7 +77,10 @@ def clear_pulsator(state: SearchState, first: Hypothesis, periods: Sequence[floa
     if "ebop" not in comparison.models or "period_derivative" in first.options.given_values():
         return
     sketch = _best_sketch(state, points[np.arange(0, len(points), 1 + len(points) // MOST_SEARCHED)], periods)
-    if sketch.powers.max() < _MAIN_SHARE * sketch.powers.sum() or sketch.has_sharp_minima:
+    if sketch.has_sharp_minima:
+        state.is_new("series", sketch.coords[PERIOD])
+        return
+    if sketch.powers.max() < _MAIN_SHARE * sketch.powers.sum():
         return
     _add_wave(state, sketch, points, NoiseEstimate(), np.ones(len(points), bool), first.epoch)
     if not _surely_pulsates(comparison):
@@ -94,6 +99,8 @@ def propose_wave(state: SearchState, leader: CandidateFit) -> None:
     waves, noise, binary = state.comparison.waves, leader.noise, leader.everything
     if waves and _has_all_of(waves[0].fit, leader):
         return
+    if not (waves or state.is_new("series", leader.period) or leader.is_alarming):
+        return
     # Spots and red noise were fitted beside the binary, so they would favour it here.
     if np.any(noise.removed - noise.slow) or not leader.used.all():
         binary = binary.with_points(noise.without_period().corrected(leader.points)[leader.used])
@@ -105,7 +112,9 @@ def propose_wave(state: SearchState, leader: CandidateFit) -> None:
     if excess < HOPELESS and (waves or excess < -HOPELESS or not sketch.has_sharp_minima):
         period = float(sketch.coords[PERIOD])
         orbit = noise.orbit and Orbit(0.0, period, noise.rate * period / leader.period)
-        _add_wave(state, sketch, leader.points, replace(noise, orbit=orbit), leader.used, leader.hypothesis.epoch)
+        _add_wave(
+            state, sketch, leader.points, replace(noise, orbit=orbit), leader.used, leader.hypothesis.epoch
+        )
 
 
 def _surely_pulsates(comparison: Comparison) -> bool:
@@ -117,14 +126,19 @@ def _has_all_of(wave: FourierFit, leader: CandidateFit) -> bool:
     """Whether the leader has found no period and no noise from which the series might gain."""
     span, noise = leader.points.span, leader.noise
     is_same = any(is_same_period(leader.period, ratio * wave.period, span / 4) for ratio in (0.5, 1, 2))
-    has_more = noise.activity != wave.noise.activity or (wave.used & ~leader.used).any()
-    has_more |= not _searched_terms(noise) <= _searched_terms(wave.noise)
+    has_more = (
+        noise.activity != wave.noise.activity
+        or bool((wave.used & ~leader.used).any())
+        or not _searched_terms(noise) <= _searched_terms(wave.noise)
+    )
     return is_same and not (has_more and leader.deviance < wave.deviance + HOPELESS)
 
 
 def _searched_terms(noise: NoiseEstimate) -> set[float]:
     """Those that another search may have missed: waves by their frequency, and a changing period as 0."""
-    return {round(each.frequency, 3) for each in noise.components if each.frequency} | {*[0.0] * bool(noise.orbit)}
+    return {round(each.frequency, 3) for each in noise.components if each.frequency} | {
+        *[0.0] * bool(noise.orbit)
+    }
 
 
 def _periods(comparison: Comparison, leader: CandidateFit) -> list[float]:
@@ -140,15 +154,20 @@ def _best_sketch(state: SearchState, points: Points, periods: Sequence[float]) -
     """A series holds half its period as well, so one does for both."""
     distinct: list[float] = []
     for period in periods:
-        if not any(is_same_period(period, ratio * each, points.span / 4) for each in distinct for ratio in (1, 0.5)):
+        if not any(
+            is_same_period(period, ratio * each, points.span / 4) for each in distinct for ratio in (1, 0.5)
+        ):
             distinct.append(period)
-    sketches = []
-    for period in distinct[:_MOST_PERIODS]:
-        problem, start = fourier_problem(points, period, state.comparison.options, state.fitter.session)
-        chi2, coords = least_squares(problem, start)
-        sketches.append(_Sketch(problem, coords, chi2))
+    sketches = [_sketch(state, points, period) for period in distinct[:_MOST_PERIODS]]
     best = min(sketches, key=lambda each: each.chi2)
     return best if best.chi2 < sketches[0].chi2 - _OTHER_PERIOD * best.variance else sketches[0]
+
+
+def _sketch(state: SearchState, points: Points, period: float) -> _Sketch:
+    """Most binaries show their sharp minima after one step, and need no more."""
+    problem, start = fourier_problem(points, period, state.comparison.options, state.fitter.session)
+    rough = _Sketch(problem, *least_squares(problem, start, steps=1))
+    return rough if rough.has_sharp_minima else _Sketch(problem, *least_squares(problem, rough.coords))
 
 
 def _add_wave(
@@ -162,13 +181,20 @@ def _add_wave(
     comparison.add_wave(fourier_mode(problem, sketch.coords, noise, used, comparison.options, epoch))
     for each in comparison.waves:
         name = each.kind.name if each.kind else "no wave"
-        log.debug("%s at %.7g d: deviance %.1f, ln prior %.1f", name, each.period, each.fit.deviance, each.log_prior)
+        log.debug(
+            "%s at %.7g d: deviance %.1f, ln prior %.1f", name, each.period, each.fit.deviance, each.log_prior
+        )
 
 
 def _second_modes(fit: LinearisedFit, frequency: float) -> Iterator[Component]:
     """The waves that a double-mode pulsator might have beside one of so many cycles a day."""
     for rows, band, is_dense in zip(fit.bands, fit.points.bands, fit.is_dense, strict=True):
         # Unbroken photometry has its own search for pulsations.
-        if not (band.is_sparse or band.is_folded or is_dense) and frequency * np.ptp(fit.points.time[rows]) > 20:
+        if (
+            not (band.is_sparse or band.is_folded or is_dense)
+            and frequency * np.ptp(fit.points.time[rows]) > 20
+        ):
             for low, high in SECOND_MODE:
-                yield from best_wave(fit, rows, "spots", fit.residuals * fit.weight, low * frequency, high * frequency)
+                yield from best_wave(
+                    fit, rows, "spots", fit.residuals * fit.weight, low * frequency, high * frequency
+                )
