@@ -12,6 +12,7 @@ from tests.support.close_binaries import CONTACT, SEMI_DETACHED, close_request, 
 from tests.support.files import text
 from tests.support.processes import serving
 from tests.support.troubled import RATE, troubled_csv
+from tests.support.variables import as_json, observed, sawtooth
 from tests.support.weighed import weighed_files
 
 KEY = "page-secret"
@@ -350,3 +351,19 @@ def test_velocities_and_minima_are_shown_downloaded_and_kept_by_a_refit(page, se
     assert (options["fixed"], len(solution["minima"])) == ({"gamma": 12}, 6)
     assert solution["physical"]["mass_p"] == pytest.approx(held["solution"]["physical"]["mass_p"], abs=0.01)
     assert solution["parameters"]["q"]["value"] == pytest.approx(0.7, abs=0.02)
+
+
+def test_the_classes_are_shown_filtered_and_reviewed_by_doubt(page, service):
+    cepheid = service.submit(as_json(observed(sawtooth(5.31, 0.7, 0.28)), 5.31) | {"name": "saw"}, wait=60)
+    wave = observed(lambda time: 0.1 * np.sin(2 * np.pi * time / 0.17), noise=0.04)
+    service.submit(as_json(wave, 0.34) | {"name": "wave"}, wait=60)
+    page.goto(f"/#/jobs/{cepheid['id']}")
+    assert_shows_figures(page, 1)
+    expect(page.get_by_role("row", name="Pulsating")).to_contain_text("> 0.999")
+    expect(page.get_by_text("without eclipses: Cepheid")).to_be_visible()
+    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("combobox", name="Class").select_option("pulsating")
+    expect(page.locator("tbody tr")).to_contain_text(["saw"])
+    page.goto("/#/review")
+    page.get_by_role("combobox", name="Order").select_option("doubt")
+    expect(page.get_by_role("heading", level=1)).to_have_text("wave")

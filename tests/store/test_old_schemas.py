@@ -82,6 +82,15 @@ def assert_lists_each_flag_by_alarm(service, old_jobs):
         assert [job["id"] for job in listed] == [id for id in codes if code in codes[id]]
 
 
+def assert_lists_all_by_doubt_and_invents_no_class(service, old_jobs):
+    solved = {job["id"]: job["solution"] for job in old_jobs if job["solution"]}
+    assert {job["id"] for job in service.get("/v1/jobs?order=doubt").json()["items"]} == solved.keys()
+    for row in csv.DictReader(service.get("/v1/catalog").text.splitlines()):
+        assert (
+            bool(row["classification"]) == bool(row["eclipsing"]) == ("classification" in solved[row["id"]])
+        )
+
+
 def assert_has_samples_or_says_to_refit(service, old_jobs):
     old = next(job for job in old_jobs if job["solution"])
     answer = service.get(f"/v1/jobs/{old['id']}/samples.csv")
@@ -114,6 +123,7 @@ def test_an_old_database_opens_whole_and_takes_new_jobs(path, empty_database, tm
         assert_holds(answers(service), fixture["answers"])
         assert_lists_each_by_its_model(service, fixture["answers"]["/v1/jobs"]["items"])
         assert_lists_each_flag_by_alarm(service, fixture["answers"]["/v1/jobs"]["items"])
+        assert_lists_all_by_doubt_and_invents_no_class(service, fixture["answers"]["/v1/jobs"]["items"])
         assert_has_samples_or_says_to_refit(service, fixture["answers"]["/v1/jobs"]["items"])
         if path.name < "0007":  # Later ones have their own count, of documents that `restore` spaces anew.
             assert_counts_stored_bytes(empty_database)

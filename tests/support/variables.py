@@ -46,3 +46,9 @@ def observed(magnitudes, *, time=None, noise=0.015, seed=0, sizes=None, as_flux=
         flux = 10 ** (-0.4 * (mag - 25))
         return Lightcurve.from_arrays(times, flux=flux, error=0.921 * noise * flux, band=bands)
     return Lightcurve.from_arrays(times, mag=mag, error=np.full(len(times), noise), band=bands)
+
+
+def as_json(lightcurve, period):
+    """The body of a request for one band of magnitudes."""
+    columns = {"time": lightcurve.time, "mag": lightcurve.value, "error": lightcurve.error}
+    return {name: column.tolist() for name, column in columns.items()} | {"period": period}

@@ -15,6 +15,7 @@ from tests.support.close_binaries import close_request
 from tests.support.files import text
 from tests.support.processes import serving
 from tests.support.troubled import troubled_csv
+from tests.support.variables import as_json, observed, sawtooth
 from tests.support.weighed import submit_weighed
 
 KEY = "fixture-secret"
@@ -38,6 +39,9 @@ def populate(service):
     service.post(f"/v1/jobs/{troubled.json()['id']}/refit?wait=60", json={"options": {"seed": 1}})
     masked = service.submit(arrays | {"options": {"mask": [[star.time[10], star.time[19]]]}}, wait=60)
     assert masked["solution"]["input"]["dropped"] == {"masked": 10}
+    assert service.submit(as_json(observed(sawtooth(5.31, 0.7, 0.28)), 5.31), wait=60)["solution"][
+        "alternative"
+    ]
     cancelled = service.submit(arrays | {"options": {"bootstrap_samples": 1000}})
     service.post(f"/v1/jobs/{cancelled['id']}/cancel").raise_for_status()
 
