@@ -124,9 +124,9 @@ def _bounds(result: Result) -> Iterator[Finding]:
         )
 
 
-def _is_circular(result: Result) -> bool:
-    """Whether the fit has found the orbit that the prior expects."""
-    return result.options.constants == "auto" and abs(result.fit.outline.secondary_phase - 0.5) < 0.005
+def _is_circular(result: Result, within: float = 0.005) -> bool:
+    """Whether the fit has found the orbit that the prior expects, to within so much in phase."""
+    return result.options.constants == "auto" and abs(result.fit.outline.secondary_phase - 0.5) < within
 
 
 def _secondary(result: Result) -> Iterator[Finding]:
@@ -135,13 +135,13 @@ def _secondary(result: Result) -> Iterator[Finding]:
         result.fit.model.name == "roche",
     )
     # At the phase that the prior expects, a dip has not been picked from among many.
-    is_expected = _is_circular(result)
-    needed = SURE_SECOND_ECLIPSE / (2 if is_expected else 1)
+    needed = SURE_SECOND_ECLIPSE / (2 if _is_circular(result) else 1)
     weaker = min(eclipse.loss if is_roche else eclipse.strength for eclipse in eclipses)
     # Where neither eclipse stands out, `shape_ambiguous` says so.
-    if weaker >= needed or not result.diagnostics.eclipses_stand_out:
+    if weaker >= needed or not result.fit.eclipses_stand_out:
         return
-    if is_expected and result.fit.outline.r_t > _CIRCULARISED:
+    # So faint an eclipse is only roughly placed.
+    if _is_circular(result, 0.02) and result.fit.outline.r_t > _CIRCULARISED:
         yield Finding(
             "good",
             "no_secondary",

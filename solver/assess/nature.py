@@ -14,7 +14,7 @@ from solver.noise.linearised import LinearisedFit
 from solver.solution import Alternative, Classification, VariableName
 
 # The probabilities that the star eclipses below which it is rejected, and from which it may be good.
-UNLIKELY, LIKELY = 0.1, 0.8
+UNLIKELY, LIKELY = 0.1, 0.75
 # Beyond it, the other explanations are not worth reporting.
 _CERTAIN = 0.999
 # In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about this.
@@ -70,12 +70,12 @@ def nature_findings(result: Result) -> Iterator[Finding]:
         yield Finding(
             "rejected", "no_eclipse", f"No eclipse stands out of the scatter at this period. {advice}"
         )
-    elif probability >= LIKELY and not result.diagnostics.eclipses_stand_out:
+    elif probability >= LIKELY and not result.fit.eclipses_stand_out:
         yield Finding(
             "inspect",
             "shape_ambiguous",
             f"The period and the shape are an eclipsing binary's ({_percent(probability)}), but the eclipses "
-            "themselves are lost in the scatter, and the elements rest on the priors. Add observations.",
+            "themselves hardly stand out, and the elements rest on the priors. Add observations.",
         )
     elif wave and probability < LIKELY:
         yield Finding(

@@ -35,11 +35,6 @@ class Diagnostics:
     faint_outliers: int
 
     @property
-    def eclipses_stand_out(self) -> bool:
-        """From the scatter and the tides, both together. Chance gives about half of this."""
-        return self.primary.loss + self.secondary.loss >= 60
-
-    @property
     def is_weak(self) -> bool:
         """Whether the eclipses stand out so little that they may be all that a wrong fit has left of them."""
         return self.primary.strength + self.secondary.strength < 200

@@ -76,7 +76,7 @@ def _evidence_of_models(comparison: Comparison, of_types: float) -> tuple[ClassN
 
 def _has_tides_alone(fit: CandidateFit) -> bool:
     """Whether it is the Roche model's, tilted so far that at most the stars' tips eclipse, unseen."""
-    if fit.model.name != "roche" or fit.diagnostics.eclipses_stand_out:
+    if fit.model.name != "roche" or fit.eclipses_stand_out:
         return False
     problem = fit.everything
     return bool(problem.eclipse_dimming(fit.coords).max() < 0.05 * np.ptp(problem.magnitudes(fit.coords)))

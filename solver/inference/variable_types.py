@@ -9,13 +9,13 @@ from typing import NamedTuple
 from solver.solution import ClassName
 
 # The mix that the probabilities assume, unless the caller gives `class_priors`.
-CLASS_PRIORS: dict[ClassName, float] = {"eclipsing": 0.55, "pulsating": 0.3, "rotating": 0.12, "other": 0.03}
+CLASS_PRIORS: dict[ClassName, float] = {"eclipsing": 0.55, "pulsating": 0.3, "rotating": 0.13, "other": 0.02}
 
 # Against the eclipsing types, the odds of a binary that only its physical model describes.
 MODELLED_SHARE = 0.05
 # The evidence of each class is raised to 1 over this power. Real stars stray from every prior, and without it
 # the odds on labelled stars are too sure.
-TEMPERING = 1.5
+TEMPERING = 5 / 3
 
 
 class Spread(NamedTuple):
@@ -91,18 +91,18 @@ _ANY_STAR = Spread(6000, 0.25, 0.5)
 _PULSATION, _TIDES = (1.2, 0.35), (0.15, 0.15)
 TYPES = {row[0]: VariableType(*row, (MEASURED | _ASSUMED)[row[0]]) for row in (
     # name                class        share humps period                    teff                      colour      small  double mode
-    ("contact",           "eclipsing", 0.45, 2,    Spread(0.29, 0.12, 0.35), Spread(5700, 0.14, 0.17), _TIDES,     0.02,  0.002),
-    ("beta_lyrae",        "eclipsing", 0.1,  2,    Spread(0.37, 0.27, 0.75), _ANY_STAR,                _TIDES,     0.02,  0.002),
-    ("algol",             "eclipsing", 0.45, 2,    Spread(0.92, 0.45, 0.73), _ANY_STAR,                _TIDES,     0.1,   0.002),
-    ("rrab",              "pulsating", 0.25, 1,    Spread(0.57, 0.1, 0.12),  Spread(6500, 0.08, 0.07), _PULSATION, 0.002, 0.002),
-    ("rrc",               "pulsating", 0.18, 1,    Spread(0.33, 0.13, 0.1),  Spread(7100, 0.08, 0.06), _PULSATION, 0.002, 0.002),
-    ("rrd",               "pulsating", 0.04, 1,    Spread(0.38, 0.07, 0.12), Spread(6900, 0.08, 0.06), _PULSATION, 0.002, 0.8),
-    ("delta_scuti",       "pulsating", 0.28, 1,    Spread(0.14, 0.6, 0.22),  Spread(7400, 0.08, 0.1),  _PULSATION, 0.3,   0.1),
-    ("cepheid",           "pulsating", 0.15, 1,    Spread(2.2, 0.6, 1.0),    Spread(5800, 0.12, 0.1),  _PULSATION, 0.03,  0.03),
-    ("mira",              "pulsating", 0.05, 1,    Spread(280, 0.8, 0.45),   Spread(3300, 0.12, 0.15), (1.5, 0.7), 0.3,   0.03),
-    ("semiregular",       "pulsating", 0.05, 1,    Spread(110, 0.6, 0.7),    Spread(3500, 0.12, 0.15), (1.5, 0.7), 0.3,   0.1),
-    ("ellipsoidal",       "rotating",  0.52, 2,    Spread(0.33, 0.17, 0.44), _ANY_STAR,                _TIDES,     0.2,   0.002),
-    ("ellipsoidal_giant", "rotating",  0.32, 2,    Spread(12, 0.7, 1.4),     Spread(4500, 0.12, 0.4),  _TIDES,     0.2,   0.002),
-    ("spotted",           "rotating",  0.16, 1,    Spread(1.5, 1.1, 1.8),    Spread(4800, 0.2, 0.35),  (0.7, 0.5), 0.3,   0.002),
+    ("contact",           "eclipsing", 0.50, 2,    Spread(0.29, 0.12, 0.35), Spread(5700, 0.14, 0.17), _TIDES,     0.02,  0.002),
+    ("beta_lyrae",        "eclipsing", 0.10, 2,    Spread(0.37, 0.27, 0.75), _ANY_STAR,                _TIDES,     0.02,  0.002),
+    ("algol",             "eclipsing", 0.40, 2,    Spread(0.92, 0.45, 0.73), _ANY_STAR,                _TIDES,     0.1,   0.002),
+    ("rrab",              "pulsating", 0.19, 1,    Spread(0.57, 0.1, 0.12),  Spread(6500, 0.08, 0.07), _PULSATION, 0.002, 0.002),
+    ("rrc",               "pulsating", 0.16, 1,    Spread(0.33, 0.13, 0.1),  Spread(7100, 0.08, 0.06), _PULSATION, 0.002, 0.002),
+    ("rrd",               "pulsating", 0.03, 1,    Spread(0.38, 0.07, 0.12), Spread(6900, 0.08, 0.06), _PULSATION, 0.002, 0.8),
+    ("delta_scuti",       "pulsating", 0.42, 1,    Spread(0.14, 0.6, 0.22),  Spread(7400, 0.08, 0.1),  _PULSATION, 0.3,   0.1),
+    ("cepheid",           "pulsating", 0.12, 1,    Spread(2.2, 0.6, 1.0),    Spread(5800, 0.12, 0.1),  _PULSATION, 0.03,  0.03),
+    ("mira",              "pulsating", 0.04, 1,    Spread(280, 0.8, 0.45),   Spread(3300, 0.12, 0.15), (1.5, 0.7), 0.3,   0.03),
+    ("semiregular",       "pulsating", 0.04, 1,    Spread(110, 0.6, 0.7),    Spread(3500, 0.12, 0.15), (1.5, 0.7), 0.3,   0.1),
+    ("ellipsoidal",       "rotating",  0.42, 2,    Spread(0.33, 0.17, 0.44), _ANY_STAR,                _TIDES,     0.2,   0.002),
+    ("ellipsoidal_giant", "rotating",  0.40, 2,    Spread(12, 0.7, 1.4),     Spread(4500, 0.12, 0.4),  _TIDES,     0.2,   0.002),
+    ("spotted",           "rotating",  0.18, 1,    Spread(1.5, 1.1, 1.8),    Spread(4800, 0.2, 0.35),  (0.7, 0.5), 0.3,   0.002),
 )}
 # fmt: on

@@ -36,9 +36,9 @@ _OTHER_PERIOD = 30.0
 # Of the overtone in step with the main harmonic's minimum, over that harmonic. Tides give about 0.1.
 _SHARPEST = 0.4
 # The least share of a pulsator's power that its main harmonic has.
-_MAIN_SHARE = 0.6
+_MAIN_SHARE = 0.4
 # A probability of eclipses below which a search for a better binary is not worth its time.
-_RULED_OUT = 0.02
+_RULED_OUT = 0.04
 
 
 class _Sketch(NamedTuple):

@@ -132,7 +132,7 @@ def test_a_mix_that_makes_no_sense_is_refused(mix):
 def test_no_star_has_both_no_eclipse_and_only_one(noise, period):
     lightcurve = observed(lambda time: doubtful(time * 0.34 / period), noise=noise)
     messages = " ".join(flag.message for flag in solve(lightcurve, QUICK | {"period": period}).flags)
-    claims = [text in messages for text in ("No eclipse", "eclipses themselves are lost", "Only one eclipse")]
+    claims = [text in messages for text in ("No eclipse", "eclipses themselves hardly", "Only one eclipse")]
     assert messages and sum(claims) <= 1
 
 
