@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.assess.result import Result
 from solver.display import VARIABLE_TYPES
+from solver.inference.classes import CHANCE_DIPS
 from solver.inference.wave_candidates import WaveCandidate
 from solver.models.base import Finding
 from solver.noise.linearised import LinearisedFit
@@ -17,8 +18,6 @@ from solver.solution import Alternative, Classification, VariableName
 UNLIKELY, LIKELY = 0.1, 0.75
 # Beyond it, the other explanations are not worth reporting.
 _CERTAIN = 0.999
-# In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about this.
-_CHANCE_DIPS = 30.0
 
 
 def classification_of(result: Result) -> Classification:
@@ -66,7 +65,7 @@ def nature_findings(result: Result) -> Iterator[Finding]:
             f"({_percent(chance)}): {_described(wave, result)}.",
         )
         yield Finding("rejected", "no_eclipse", f"No eclipse is needed to explain the curve. {advice}")
-    elif _variation(result) < _CHANCE_DIPS:
+    elif _variation(result) < CHANCE_DIPS:
         yield Finding(
             "rejected", "no_eclipse", f"No eclipse stands out of the scatter at this period. {advice}"
         )
@@ -88,10 +87,11 @@ def nature_findings(result: Result) -> Iterator[Finding]:
 
 
 def _variation(result: Result) -> float:
-    """The χ² that the binary's whole curve explains, in units of the noise's variance."""
+    """The χ² that the binary's whole curve explains with its steady spots, in units of the noise's variance."""
     fit = result.fit
     at = LinearisedFit(fit.everything, fit.coords, fit.used, fit.hypothesis.epoch)
-    curve = (at.model - np.average(at.model, weights=at.gain**2)) * at.gain
+    periodic = at.model + fit.noise.steady
+    curve = (periodic - np.average(periodic, weights=at.gain**2)) * at.gain
     return float(curve @ curve) / fit.variance
 
 

@@ -81,7 +81,7 @@ def diagnose(everything: Problem, fitted: Problem, used: Mask, coords: Floats) -
         lopsidedness=lopsidedness(amplitudes) if one_hump and smooth_excess < 0 else 0.0,
         scatter_ratio=_scatter_ratio(residuals, phase, plain),
         faint_skew=_skewness(faintness[used]),
-        stray_dip=_stray_dip(faintness / np.sqrt(variance), phase),
+        stray_dip=best_dip(faintness / np.sqrt(variance), phase),
         points_in_eclipse=int((plain & used).sum()),
         faint_outliers=int((~used & (faintness > 0)).sum()),
     )
@@ -108,7 +108,7 @@ def _skewness(residuals: Floats) -> float:
     return float(np.mean(squares * capped) / max(float(np.mean(squares)), 1e-6) ** 1.5)
 
 
-def _stray_dip(faintness: Floats, phase: Floats) -> float:
-    """Rejected points count too, but so capped that one alone makes no dip."""
+def best_dip(faintness: Floats, phase: Floats) -> float:
+    """The χ² that it explains of residuals in units of σ. They are so capped that one alone makes no dip."""
     capped = np.clip(faintness, -3.5, 3.5)
     return float(find_dips(phase, capped, np.ones(len(phase)), np.ones(1), 1)[0, 0, SCORE])

@@ -19,6 +19,8 @@ from solver.solution import ClassName
 _DESCRIBED_HARMONICS = 6
 # In ln evidence: about the most that a model of tides can gain on a series, by predicting its harmonics.
 _TIDES_GAIN = 10.0
+# In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about this.
+CHANCE_DIPS = 30.0
 
 
 class Classes(NamedTuple):
@@ -43,8 +45,8 @@ def classes_of(comparison: Comparison) -> Classes:
         name, log_evidence = _evidence_of_models(comparison, logs["eclipsing"])
         logs[name] = _log_sum([logs[name], log_evidence + math.log(MODELLED_SHARE)])
     posteriors = {name: logs[name] / TEMPERING + math.log(share) for name, share in priors.items() if share}
-    total = _log_sum(list(posteriors.values()))
-    probabilities = {name: math.exp(posteriors.get(name, -math.inf) - total) for name in CLASS_PRIORS}
+    weights = {name: math.exp(posteriors.get(name, -math.inf) - max(posteriors.values())) for name in logs}
+    probabilities = {name: weight / sum(weights.values()) for name, weight in weights.items()}
     rival = max(
         (name for name in members if name != "eclipsing"), key=lambda name: posteriors.get(name, -math.inf)
     )
@@ -69,9 +71,12 @@ def _evidence_of_models(comparison: Comparison, of_types: float) -> tuple[ClassN
             for each in comparison.allowed
         ]
     )
+    of_any = _log_sum([each.log_prior for each in comparison.waves])
     if _has_tides_alone(best):
-        return "rotating", min(total, _log_sum([each.log_prior for each in comparison.waves]) + _TIDES_GAIN)
-    return "eclipsing", min(total, of_types + _sharp_chi2(best) / (2 * tempering))
+        return "rotating", min(total, of_any + _TIDES_GAIN)
+    # No eclipsing type has an eccentric orbit's shape, so eclipses beyond chance count against any type.
+    rival = max(of_types, of_any - CHANCE_DIPS / 2)
+    return "eclipsing", min(total, rival + _sharp_chi2(best) / (2 * tempering))
 
 
 def _has_tides_alone(fit: CandidateFit) -> bool:

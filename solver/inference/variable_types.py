@@ -81,8 +81,9 @@ MEASURED = {
     "ellipsoidal":       Shape(Spread(0.0875, 0.383, 0.446), 0.0811,        0.047+0.031j, 1.09,  0.132+0.085j, 0.214,        0.238+0.125j, 0.122),
     "ellipsoidal_giant": Shape(Spread(0.107, 0.236, 0.235),  0.132,         0.044+0.049j, 0.574, 0.155+0.062j, 0.362,        0.535+0.348j, 0.278),
 }
-# These have no shape of their own: spots may lie anywhere, and a semiregular star's cycles differ.
+# Spots and streams may lie anywhere, and a semiregular star's cycles differ.
 _ASSUMED = {
+    "active":      Shape(Spread(0.12, 0.8, 0.4), 0.65, 0.15+0.2j, 0, 0.6+0.5j, 0.65, 0.25+0.25j, 0.5),
     "spotted":     Shape(Spread(0.07, 0.6, 0.4), 0, 0.2+0.2j, 0, 0, 0, 0.2+0.2j, 0.4),
     "semiregular": Shape(Spread(0.1, 0.8, 0.9),  0, 0.3+0.3j, 0, 0, 0, 0.5+0.5j, 0.3),
 }
@@ -93,7 +94,8 @@ TYPES = {row[0]: VariableType(*row, (MEASURED | _ASSUMED)[row[0]]) for row in (
     # name                class        share humps period                    teff                      colour      small  double mode
     ("contact",           "eclipsing", 0.50, 2,    Spread(0.29, 0.12, 0.35), Spread(5700, 0.14, 0.17), _TIDES,     0.02,  0.002),
     ("beta_lyrae",        "eclipsing", 0.10, 2,    Spread(0.37, 0.27, 0.75), _ANY_STAR,                _TIDES,     0.02,  0.002),
-    ("algol",             "eclipsing", 0.40, 2,    Spread(0.92, 0.45, 0.73), _ANY_STAR,                _TIDES,     0.1,   0.002),
+    ("algol",             "eclipsing", 0.37, 2,    Spread(0.92, 0.45, 0.73), _ANY_STAR,                _TIDES,     0.1,   0.002),
+    ("active",            "eclipsing", 0.03, 2,    Spread(1.5, 1.2, 1.2),    _ANY_STAR,                _TIDES,     0.1,   0.002),
     ("rrab",              "pulsating", 0.19, 1,    Spread(0.57, 0.1, 0.12),  Spread(6500, 0.08, 0.07), _PULSATION, 0.002, 0.002),
     ("rrc",               "pulsating", 0.16, 1,    Spread(0.33, 0.13, 0.1),  Spread(7100, 0.08, 0.06), _PULSATION, 0.002, 0.002),
     ("rrd",               "pulsating", 0.03, 1,    Spread(0.38, 0.07, 0.12), Spread(6900, 0.08, 0.06), _PULSATION, 0.002, 0.8),

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from numpy.linalg import LinAlgError
+from pydantic import ValidationError
 
 from solver.fitting.effort import EFFORTS
 from solver.fitting.points import Points
@@ -110,7 +111,7 @@ def _explore(state: SearchState) -> None:
 def _unless_diverged(reason: str) -> Iterator[None]:
     try:
         yield
-    except (OverflowError, LinAlgError):
+    except (OverflowError, LinAlgError, ValidationError):  # the last, if a term is not finite
         log.debug("%s: the fit diverged, and so has no evidence", reason)
 
 

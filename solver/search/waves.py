@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.fitting.diagnostics import best_dip
 from solver.fitting.layout import PERIOD
 from solver.fitting.points import Points
 from solver.inference.candidate import CandidateFit
@@ -15,6 +16,7 @@ from solver.inference.classes import classes_of
 from solver.inference.comparison import Comparison, is_same_period
 from solver.inference.fourier_fit import SECOND_MODE, FourierFit
 from solver.inference.hypothesis import Hypothesis
+from solver.inference.variable_types import MEASURED
 from solver.models.fourier import FourierProblem
 from solver.noise.component import Component
 from solver.noise.estimate import NoiseEstimate
@@ -35,8 +37,8 @@ _MOST_PERIODS = 4
 _OTHER_PERIOD = 30.0
 # Of the overtone in step with the main harmonic's minimum, over that harmonic. Tides give about 0.1.
 _SHARPEST = 0.4
-# The least share of a pulsator's power that its main harmonic has.
-_MAIN_SHARE = 0.4
+# The least share of a pulsator's power that its main harmonic has; and the cycles that show it clearly.
+_MAIN_SHARE, _FEWEST_CYCLES = 0.4, 3
 # A probability of eclipses below which a search for a better binary is not worth its time.
 _RULED_OUT = 0.04
 
@@ -80,12 +82,12 @@ def clear_pulsator(state: SearchState, first: Hypothesis, periods: Sequence[floa
     if sketch.has_sharp_minima:
         state.is_new("series", sketch.coords[PERIOD])
         return
-    if sketch.powers.max() < _MAIN_SHARE * sketch.powers.sum():
+    is_repeated = points.span > _FEWEST_CYCLES * sketch.coords[PERIOD] or points.bands[0].is_folded
+    if sketch.powers.max() < _MAIN_SHARE * sketch.powers.sum() or not is_repeated:
         return
     _add_wave(state, sketch, points, NoiseEstimate(), np.ones(len(points), bool), first.epoch)
-    if not _surely_pulsates(comparison):
+    if not _surely_pulsates(comparison) or _leaves_dips(wave := comparison.waves[0].fit):
         return
-    wave = comparison.waves[0].fit
     noise = NoiseEstimate(wave.noise.slow, slow=wave.noise.slow)
     guess = fitter.sketch(first.at(comparison.given_period or wave.period), noise)
     binary, trial = nearest_mode(state, guess, noise, wave.used), replace(comparison, candidates=[])
@@ -119,7 +121,19 @@ def propose_wave(state: SearchState, leader: CandidateFit) -> None:
 
 def _surely_pulsates(comparison: Comparison) -> bool:
     classes = classes_of(comparison)
-    return classes.likeliest == "pulsating" and classes.probabilities["eclipsing"] < _RULED_OUT
+    kind = classes.alternative.kind if classes.alternative else None
+    # A semiregular star may have any shape, and so may a binary whose spots outshine its eclipses.
+    has_own_shape = kind is not None and kind.name in MEASURED
+    return (
+        classes.likeliest == "pulsating" and has_own_shape and classes.probabilities["eclipsing"] < _RULED_OUT
+    )
+
+
+def _leaves_dips(wave: FourierFit) -> bool:
+    """As eclipses would, that are too narrow for it."""
+    problem = replace(wave.problem, points=wave.noise.corrected(wave.problem.points))
+    faintness = problem.residuals(wave.coords) * np.sign(problem.sensitivity(wave.coords))
+    return best_dip(faintness / math.sqrt(wave.variance), problem.phases(wave.coords) % 1) > HOPELESS / 2
 
 
 def _has_all_of(wave: FourierFit, leader: CandidateFit) -> bool:

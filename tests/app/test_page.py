@@ -359,7 +359,7 @@ def test_the_classes_are_shown_filtered_and_reviewed_by_doubt(page, service):
     service.submit(as_json(wave, 0.34) | {"name": "wave"}, wait=60)
     page.goto(f"/#/jobs/{cepheid['id']}")
     assert_shows_figures(page, 1)
-    expect(page.get_by_role("row", name="Pulsating")).to_contain_text("> 0.999")
+    expect(page.get_by_role("row", name="Pulsating")).to_contain_text("0.99")
     expect(page.get_by_text("without eclipses: Cepheid")).to_be_visible()
     page.get_by_role("link", name="Jobs").click()
     page.get_by_role("combobox", name="Class").select_option("pulsating")

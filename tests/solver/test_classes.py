@@ -1,6 +1,7 @@
 """What the star is: its classes, their flags, and the figure of one that is no binary."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 from pydantic import ValidationError
 from scipy.integrate import quad
 
-from solver import Options, plot_solution, solve
+from benchmarks.population import varied_star
+from solver import Options, model_magnitudes, plot_solution, solve
 from solver.inference.variable_types import TYPES, Spread
 from solver.models.predict import alternative_magnitudes
 from tests.support.binaries import PERIOD, observe
@@ -52,6 +54,26 @@ def test_a_pulsator_is_named_with_its_period_whatever_was_listed(name, period, e
     assert classes.period == pytest.approx(period, rel=2e-4)
     assert "pulsating" in solution.flags[0].message
     assert f"{classes.period:.7g} d" in solution.flags[0].message
+
+
+def test_a_wide_binary_seen_for_little_over_one_orbit_is_eclipsing():
+    star = {"t0": 2459003, "period": 21.0, "r_t": 0.1, "k": 0.8, "x": 0.2, "ecosw": 0.4, "esinw": 0.1}
+    curve = observed(
+        lambda time: model_magnitudes(time, star | {"j_s": 0.9, "a_p": 0, "a_s": 0}),
+        time=2459000 + np.arange(0, 27, 0.02),
+        noise=0.0005,
+        as_flux=True,
+    )
+    assert solve(curve, QUICK | {"period": 21.0}).classification.eclipsing > 0.999
+
+
+@pytest.mark.parametrize("seed", [5, 10, 13])
+def test_a_binary_whose_spots_rival_its_eclipses_is_no_pulsator(seed):
+    star = varied_star(seed)
+    curve, depth = star.lightcurve, np.ptp(model_magnitudes(star.lightcurve.time, star.truth))
+    wave = 0.8 * depth * np.sin(2 * np.pi * curve.time / star.period + seed)
+    solution = solve(replace(curve, value=curve.value + wave), QUICK | {"period": star.period})
+    assert solution.classification.eclipsing > 0.75
 
 
 def test_a_clear_pulsator_is_spared_the_search():

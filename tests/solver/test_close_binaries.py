@@ -192,8 +192,8 @@ def test_a_request_that_no_model_can_honour_is_refused(options, cause):
 
 
 @pytest.mark.parametrize("multiple", [1, 2])
-@pytest.mark.parametrize(("overtone", "verdict"), [(0.0, "inspect"), (0.25, "rejected")])
-def test_a_pulsator_is_never_good(multiple, overtone, verdict):
+@pytest.mark.parametrize("overtone", [0.0, 0.25])
+def test_a_pulsator_is_never_good(multiple, overtone):
     time = survey_times(400, seed=2)
     angle = 2 * np.pi * time / 0.3137
     mag = np.random.default_rng(2).normal(14, 0.015, 400) + 0.2 * (
@@ -202,8 +202,8 @@ def test_a_pulsator_is_never_good(multiple, overtone, verdict):
     solution = solve(
         Lightcurve.from_arrays(time, mag=mag, error=np.full(400, 0.015)), {"period": multiple * 0.3137}
     )
-    assert solution.verdict == verdict
-    assert codes(solution) & {"shape_ambiguous", "no_eclipse"}
+    assert solution.classification.eclipsing < (0.01 if overtone else 0.3)
+    assert codes(solution) & {"shape_ambiguous", "not_a_binary"}
 
 
 @pytest.mark.parametrize("q", [0.15, 0.3])

@@ -9,9 +9,9 @@ import pytest
 from benchmarks import robustness
 from benchmarks.paper.sample import Sample, solve_star
 from benchmarks.population import ELEMENTS, PAPER, hard_star, survey_star, varied_star
-from solver import solve
+from solver import Lightcurve, model_magnitudes, solve
 from solver.fitting.effort import EFFORTS
-from solver.simulation.observe import simulate
+from solver.simulation.observe import simulate, survey_times
 from tests.support.binaries import DETACHED, PERIOD, codes, observe, sigmas_off, with_values
 
 
@@ -98,7 +98,7 @@ def test_other_variables_are_never_good(name):
 
 def test_a_flat_curve_is_rejected():
     solution = solve(with_values(observe(), np.full(400, 17.0)), {"period": PERIOD})
-    assert (solution.verdict, codes(solution)) == ("rejected", {"no_eclipse"})
+    assert (solution.verdict, codes(solution)) == ("rejected", {"not_a_binary", "no_eclipse"})
 
 
 def test_a_missing_secondary_is_flagged_and_leaves_the_orbit_open():
@@ -124,6 +124,46 @@ def test_a_third_dip_puts_the_period_in_doubt():
 def test_reflection_that_the_data_leave_open_has_a_large_error():
     solution = solve(observe(r_t=0.1, noise=0.02), {"period": PERIOD})
     assert min(solution.parameters[name].error for name in ("a_p", "a_s")) > 0.25
+
+
+def test_a_close_pair_with_a_faint_secondary_is_flagged_but_good():
+    star = {"j_s": 0.003, "a_s": 0.1, "r_t": 0.4, "ecosw": 0.0, "esinw": 0.0}
+    solution = solve(observe(**star, noise=0.03), {"period": PERIOD})
+    assert (solution.verdict, "no_secondary" in codes(solution)) == ("good", True)
+    assert sigmas_off(solution, "r_t", 0.4) < 3
+
+
+def test_runs_within_a_surveys_visits_are_noise_but_a_misfit_between_them_is_not():
+    rng = np.random.default_rng(3)
+    time = (survey_times(110, seed=3)[:, None] + 0.007 * np.arange(4)).ravel()
+    mag = (
+        15 + model_magnitudes(time, DETACHED) + rng.normal(0, 0.01, 440) + rng.normal(0, 0.02, 110).repeat(4)
+    )
+    hump = 0.12 * np.exp(-((((time - DETACHED["t0"]) / PERIOD % 1 - 0.27) / 0.05) ** 2))
+    noisy, humped = (
+        solve(Lightcurve.from_arrays(time, mag=each, error=np.full(440, 0.01)), {"period": PERIOD})
+        for each in (mag, mag - hump)
+    )
+    assert noisy.fit.alarm_p < 0.005
+    assert (noisy.verdict, codes(noisy) & {"correlated_noise", "high_alarm"}) == (
+        "good",
+        {"correlated_noise"},
+    )
+    assert "high_alarm" in codes(humped)
+
+
+@pytest.mark.parametrize(("in_secondary", "is_poor"), [(1, True), (3, False)])
+def test_one_well_seen_eclipse_of_a_circular_orbit_lends_its_outline_to_the_other(in_secondary, is_poor):
+    star = DETACHED | {"ecosw": 0.0, "esinw": 0.0, "r_t": 0.3}
+    phases = [
+        np.linspace(-0.04, 0.04, 9),
+        0.495 + 0.008 * np.arange(in_secondary),
+        np.linspace(0.08, 0.42, 14),
+    ]
+    phase = np.concatenate([*phases, 0.5 + phases[-1]])
+    time = star["t0"] + PERIOD * (phase + np.random.default_rng(1).integers(0, 300, len(phase)))
+    solution = solve(simulate(star, np.sort(time), noise=0.003, seed=1), {"period": PERIOD})
+    assert ("poor_coverage" in codes(solution)) == is_poor
 
 
 def test_an_unobserved_stretch_of_the_orbit_is_flagged():

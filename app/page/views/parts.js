@@ -43,7 +43,7 @@ export function classes({ classification, alternative }) {
   if (!classification) return null;
   const rows = Object.entries(CLASSES).map(([name, label]) => [
     label,
-    h("meter", { value: classification[name], "aria-label": label }),
+    h("meter", { value: classification[name].toFixed(3), "aria-label": label }),
     { kind: ".number", content: chance(classification[name]) },
   ]);
   const period = alternative?.period ? `, of period ${plain(Number(alternative.period.toPrecision(7)))} d` : "";
