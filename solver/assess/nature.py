@@ -87,7 +87,7 @@ def nature_findings(result: Result) -> Iterator[Finding]:
 
 
 def _variation(result: Result) -> float:
-    """The χ² that the binary's whole curve explains with its steady spots, in units of the noise's variance."""
+    """The χ² that the binary and its steady spots explain, in units of the noise's variance."""
     fit = result.fit
     at = LinearisedFit(fit.everything, fit.coords, fit.used, fit.hypothesis.epoch)
     periodic = at.model + fit.noise.steady

@@ -15,8 +15,8 @@ from solver.noise.linearised import LinearisedFit
 from solver.optimise.matrices import solve_scaled
 from solver.solution import ClassName
 
-# The types' priors describe a binary's first harmonics about this far.
-_DESCRIBED_HARMONICS = 6
+# The types' priors describe a binary's first harmonics about this far, if there are the points for them.
+_DESCRIBED_HARMONICS, _POINTS_A_HARMONIC = 6, 12
 # In ln evidence: about the most that a model of tides can gain on a series, by predicting its harmonics.
 _TIDES_GAIN = 10.0
 # In χ² over the noise's variance. Searching pure noise for the best pair of dips gains up to about this.
@@ -93,7 +93,8 @@ def _sharp_chi2(fit: CandidateFit) -> float:
     The visit that shows most of it is left out, since one bad visit can make an eclipse.
     """
     at = LinearisedFit(fit.everything, fit.coords, fit.used, fit.hypothesis.epoch)
-    waves = FourierSeries(np.arange(1.0, _DESCRIBED_HARMONICS + 1)).waves(fit.everything.cycles(fit.coords))
+    count = min(_DESCRIBED_HARMONICS, 1 + len(at.gain) // _POINTS_A_HARMONIC)
+    waves = FourierSeries(np.arange(1.0, count + 1)).waves(fit.everything.cycles(fit.coords))
     columns, curve = np.vstack([np.ones(len(at.gain)), waves]) * at.gain, at.model * at.gain
     left = curve - solve_scaled(columns @ columns.T, columns @ curve[:, None])[:, 0] @ columns
     by_visit = np.bincount(visits(at.points.time), left**2)

@@ -86,10 +86,12 @@ def fourier_mode(
         likelihood, variance = noise_fit.likelihood, noise_fit.covariance.variance
         moved_coords, effective = _step(problem.region, coords, likelihood, variance)
         dof = max(used.sum() - problem.linear_terms - effective, 1.0)
-        moved = noise_fit.at(moved_coords, dof)
-        # Over a cycle or two, the series and the baselines can cancel at any size, far from linear.
-        if not moved.chi2 < 2 * (likelihood.chi2 + len(points) * LEAST_VARIANCE):
-            break
+        # Few points, or a cycle or two, can lead a step far from where the model is linear.
+        for share in (1.0, 0.2, 0.0):
+            moved = noise_fit.at(coords + share * (moved_coords - coords), dof)
+            if moved.chi2 < 1.5 * (likelihood.chi2 + len(points) * LEAST_VARIANCE):
+                break
+        moved_coords = moved.fit.coords
         noise, kept = moved.estimate, moved.without_strays()
         information = (
             likelihood.information - likelihood.precision @ (moved_coords - coords)[problem.region.free]
@@ -109,8 +111,6 @@ def fourier_mode(
             points = points.rescaled(factors)
             noise = replace(noise, variance=moved.variance / float(np.mean(factors[points.band] ** 2)))
         coords, used = moved_coords, kept
-    if not found:
-        raise OverflowError("The Fourier series diverged.")
     return min(found, key=lambda each: each.deviance)
 
 

@@ -61,13 +61,17 @@ class _Sketch(NamedTuple):
     @property
     def has_sharp_minima(self) -> bool:
         """Whether they are surely sharper than those of any star that does not eclipse."""
+        phase = np.sort(self.problem.phases(self.coords))
+        # Otherwise the harmonics are far less sure than `error` says.
+        if len(phase) < 100 or np.diff(phase, append=phase[0] + 1).max() > 0.1:
+            return False
         series, n = self.problem.series, int(self.powers.argmax())
         coefficients = series.complex_coefficients(self.coords)
         error = math.sqrt(2 * self.variance / float((self.problem.sensitivity(self.coords) ** 2).sum()))
         in_step = coefficients[series.orders == 2 * series.orders[n]] * np.exp(
             -2j * np.angle(coefficients[n])
         )
-        return bool((in_step.real > _SHARPEST * abs(coefficients[n]) + 3 * error).any())
+        return bool((in_step.real > _SHARPEST * abs(coefficients[n]) + 4 * error).any())
 
 
 def clear_pulsator(state: SearchState, first: Hypothesis, periods: Sequence[float]) -> Iterator[CandidateFit]:
