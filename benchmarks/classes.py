@@ -20,7 +20,8 @@ _LABELS = {"semiregular": "mira"} | dict.fromkeys(("ellipsoidal", "ellipsoidal_g
 
 
 def solved(star):
-    return solve(star.file, star.options).model_copy(update={"stages": []})
+    """Given only its period, as by `ebas solve --catalog`."""
+    return solve(star.file, {"period": star.options["period"]}).model_copy(update={"stages": []})
 
 
 def row(title, pairs):

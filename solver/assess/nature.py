@@ -15,7 +15,9 @@ from solver.noise.linearised import LinearisedFit
 from solver.solution import Alternative, Classification, VariableName
 
 # The probabilities that the star eclipses below which it is rejected, and from which it may be good.
-UNLIKELY, LIKELY = 0.1, 0.75
+UNLIKELY, LIKELY = 0.1, 0.7
+# From which it may be good at twice the listed period, at which a star with one hump would have been listed.
+_LIKELY_IF_DOUBLED = 0.99
 # Beyond it, the other explanations are not worth reporting.
 _CERTAIN = 0.999
 
@@ -55,6 +57,8 @@ def alternative_of(result: Result) -> Alternative | None:
 
 def nature_findings(result: Result) -> Iterator[Finding]:
     probability, wave = result.classes.probabilities["eclipsing"], result.classes.alternative
+    is_doubled = result.given_period and result.fit.period > 1.9 * result.given_period
+    likely = _LIKELY_IF_DOUBLED if is_doubled else LIKELY
     advice = "Do not use these elements; check the period and the star."
     if wave and probability < UNLIKELY:
         chance = result.classes.probabilities[wave.variable_class]
@@ -69,14 +73,14 @@ def nature_findings(result: Result) -> Iterator[Finding]:
         yield Finding(
             "rejected", "no_eclipse", f"No eclipse stands out of the scatter at this period. {advice}"
         )
-    elif probability >= LIKELY and not result.fit.eclipses_stand_out:
+    elif probability >= likely and not result.fit.eclipses_stand_out:
         yield Finding(
             "inspect",
             "shape_ambiguous",
             f"The period and the shape are an eclipsing binary's ({_percent(probability)}), but the eclipses "
             "themselves hardly stand out, and the elements rest on the priors. Add observations.",
         )
-    elif wave and probability < LIKELY:
+    elif wave and probability < likely:
         yield Finding(
             "inspect",
             "shape_ambiguous",

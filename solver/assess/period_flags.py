@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.assess.misfit import HARMLESS
 from solver.assess.result import Result
+from solver.fitting.goodness import is_in_visits
 from solver.models.base import Finding
 from solver.solution import PHASE
 
@@ -130,8 +131,12 @@ def _eclipses_are_left_over(result: Result) -> bool:
     """Scattered over all phases, or gathered at one. The capped skewness of n Gaussian values is 0 ±
     √(4/n).
     """
-    seen = result.diagnostics
-    scattered = seen.faint_skew > max(0.4, 4 * math.sqrt(4 / result.fit.quality.n_points))
-    if (scattered or seen.stray_dip > _SURE_STRAY_DIP) and result.is_misfit_harmless:
+    seen, inflation = result.diagnostics, 1.0
+    if result.fit.noise.inflation > 1 and is_in_visits(result.fit.fitted.points):
+        # The points of one visit stray together.
+        inflation = result.fit.noise.inflation
+    scattered = seen.faint_skew > max(0.4, 4 * inflation * math.sqrt(4 / result.fit.quality.n_points))
+    is_gathered = seen.stray_dip > _SURE_STRAY_DIP * inflation**2
+    if (scattered or is_gathered) and result.is_misfit_harmless:
         return scattered and result.misfit.rms > HARMLESS / 2
-    return scattered or seen.stray_dip > _SURE_STRAY_DIP
+    return scattered or is_gathered

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from solver.fitting.curve import CLOSE, Outline
+from solver.fitting.curve import Outline
 from solver.fitting.diagnostics import Diagnostics, diagnose
 from solver.fitting.goodness import alarm_is_high, measure
 from solver.fitting.layout import PERIOD
@@ -77,9 +77,9 @@ class BinaryFit:
 
     @property
     def eclipses_stand_out(self) -> bool:
-        """Both together. A close pair's need more, since they trade light with its tides."""
+        """Both together. A contact binary's need more, since they trade light with its tides."""
         chi2 = self.diagnostics.primary.loss + self.diagnostics.secondary.loss
-        return chi2 >= (120 if self.outline.r_t > CLOSE else 50)
+        return chi2 >= (140 if self.model.configuration == "contact" else 70)
 
     @property
     def is_alarming(self) -> bool:
