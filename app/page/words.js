@@ -34,7 +34,7 @@ export const FLAGS = {
   roche_limit: "The stars are too close for the model",
   at_bound: "An element rests on a limit",
   prior_conflict: "The data contradict a prior",
-  not_a_binary: "The star is very probably no eclipsing binary",
+  not_a_binary: "Another kind of star",
   no_eclipse: "No eclipse is seen",
   no_secondary: "Only one eclipse is seen",
   poor_coverage: "Too little of the orbit is seen",

@@ -42,7 +42,10 @@ def alternative_of(result: Result) -> Alternative | None:
     main = wave.fit.coefficients[np.isclose(orders, wave.kind.humps)][0]
     lag = -cmath.phase(main) / (2 * np.pi * wave.kind.humps)
     is_own = np.isclose(orders[:, None], np.arange(1, int(orders.max() + 1e-6) + 1))
-    own = np.trim_zeros((wave.fit.coefficients * np.exp(2j * np.pi * orders * lag)) @ is_own, "b")
+    # The series has more harmonics than a noisy curve needs, so each is shrunk by its share of noise.
+    noise = (wave.fit.errors[wave.fit.problem.series.coefficients].reshape(-1, 2) ** 2).sum(axis=1)
+    shares = np.maximum(1 - 2 * noise / np.maximum(np.abs(wave.fit.coefficients) ** 2, 1e-300), 0.0)
+    own = np.trim_zeros((shares * wave.fit.coefficients * np.exp(2j * np.pi * orders * lag)) @ is_own, "b")
     sizes = zip(
         wave.fit.problem.points.band_names, wave.fit.problem.series.sizes(wave.fit.coords), strict=True
     )

@@ -50,7 +50,9 @@ def classes_of(comparison: Comparison) -> Classes:
     rival = max(
         (name for name in members if name != "eclipsing"), key=lambda name: posteriors.get(name, -math.inf)
     )
-    return Classes(probabilities, max(members[rival], key=lambda each: each.log_prior, default=None))
+    return Classes(
+        probabilities, max(members[rival], key=lambda each: each.log_prior, default=comparison.waves[0])
+    )
 
 
 def _evidence_of_models(comparison: Comparison, of_types: float) -> tuple[ClassName, float]:

@@ -34,25 +34,43 @@ class WaveCandidate(NamedTuple):
         return self.kind.variable_class if self.kind else "other"
 
 
+class _Trial(NamedTuple):
+    kind: VariableType
+    multiple: float  # its period over the fit's
+    log_odds: float
+    rough_log_evidence: float
+
+
 def wave_candidates(fit: FourierFit, options: Options, given: float | None) -> Iterator[WaveCandidate]:
     """`given` is the caller's period, in days."""
     has_period = fit.problem.points.has_period
     of_any_star = priors.log_density_of_star(None, None, options) - math.log(_ANY_PERIOD) * has_period
     yield WaveCandidate(fit, None, fit.period, of_any_star + log_evidence_of_no_wave(fit))
     period_prior, correction = _period_prior(fit, options, given)
-    hopes = {(kind, multiple): _rough_log_odds(fit, kind, multiple) for kind, multiple in _worth_trying(fit)}
-    odds = {
-        (kind, multiple): math.log(
-            kind.share * priors.period_odds(multiple * fit.period, given, kind.variable_class)
+    trials = [
+        _Trial(
+            kind,
+            multiple,
+            _log_odds(fit, kind, multiple, options, given),
+            _rough_log_evidence(fit, kind, multiple),
         )
-        + priors.log_density_of_star(kind, multiple * fit.period if has_period else None, options)
-        for kind, multiple in hopes
-    }
-    for (kind, multiple), own in odds.items():
-        best = max(odds[each] + hopes[each] for each in odds if each[0].variable_class == kind.variable_class)
-        if own + hopes[kind, multiple] > best - _UNLIKELY:
+        for kind, multiple in _worth_trying(fit)
+    ]
+    for kind, multiple, log_odds, rough in trials:
+        rivals = (each for each in trials if each.kind.variable_class == kind.variable_class)
+        if log_odds + rough > max(each.log_odds + each.rough_log_evidence for each in rivals) - _UNLIKELY:
             log_evidence = log_evidence_of_type(fit, kind, multiple, period_prior)
-            yield WaveCandidate(fit, kind, multiple * fit.period, own + correction + log_evidence)
+            yield WaveCandidate(fit, kind, multiple * fit.period, log_odds + correction + log_evidence)
+
+
+def _log_odds(
+    fit: FourierFit, kind: VariableType, multiple: float, options: Options, given: float | None
+) -> float:
+    """Of the type within its class, and of this period and temperature for it."""
+    period = multiple * fit.period
+    odds = kind.share * priors.period_odds(period, given, kind.variable_class)
+    known = period if fit.problem.points.has_period else None
+    return math.log(odds) + priors.log_density_of_star(kind, known, options)
 
 
 def _worth_trying(fit: FourierFit) -> Iterator[tuple[VariableType, float]]:
@@ -67,7 +85,7 @@ def _worth_trying(fit: FourierFit) -> Iterator[tuple[VariableType, float]]:
     )
 
 
-def _rough_log_odds(fit: FourierFit, kind: VariableType, multiple: float) -> float:
+def _rough_log_evidence(fit: FourierFit, kind: VariableType, multiple: float) -> float:
     """From its amplitude alone; and a wave's main harmonic is mostly its strongest."""
     amplitudes = np.abs(fit.coefficients)
     main = max(float(amplitudes[fit.orders * multiple == kind.humps][0]), 1e-9)

@@ -98,6 +98,7 @@ function review(api, job, status) {
 }
 
 function stages(api, job) {
+  if (!job.solution.stages.some((stage) => stage.name in STAGES)) return null;
   const tiles = h("div.tiles", null, loading());
   attempt(tiles, async () => {
     // The search sees the points with any change of period taken out.
