@@ -74,7 +74,8 @@ def _roughly(hypothesis: Hypothesis) -> Hypothesis:
 
 def _own_options(options: Options, points: Points) -> Options:
     terms = sorted(options.allowed_terms() - {"second_binary", "offsets", "trend"})
-    own = {"terms": terms, "period_range": leftover_range(points)}
+    shortest, longest = leftover_range(points)
+    own = {"terms": terms, "period_range": (shortest, 2 * longest)}  # the dips may be both its eclipses
     return Options.model_validate({name: getattr(options, name) for name in _SHARED} | own)
 
 

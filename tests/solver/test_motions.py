@@ -177,6 +177,21 @@ def test_each_binary_is_the_others_third_light():
     assert values(solution)["l3"] + values(second)["l3"] == pytest.approx(1, abs=0.06)
 
 
+@pytest.mark.parametrize(
+    "second",
+    [
+        pytest.param({"period": 1.37 * PERIOD}, id="near four thirds of the first period"),
+        pytest.param({"period": 1.9, "j_s": 0.15, "r_t": 0.3}, id="very unequal eclipses"),
+        pytest.param({"period": 12.6, "j_s": 0.85, "r_t": 0.15}, id="two orbits only"),
+    ],
+)
+def test_one_sector_gives_a_second_binarys_period(second):
+    time = sectors(0)
+    mag = model_magnitudes(time, FIRST, second_binary=SECOND | second)
+    found = solve(with_noise(time, mag, 1e-3), INSTANT).second_binary
+    assert values(found)["period"] == pytest.approx(second["period"], rel=1e-3)
+
+
 def test_a_pulsator_in_the_same_light_is_no_second_binary():
     star = surveyed(DETACHED)
     angle = 2 * np.pi * star.time / 0.5731

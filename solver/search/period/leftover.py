@@ -27,10 +27,11 @@ _SKEWED = 2.0
 _SHARP = 0.35
 # In χ² of the normal scores. Among all periods, the best pair of dips in noise gains about 40.
 _STANDS_OUT = 52.0
-# Periods in a ratio of whole numbers up to this are the first binary's own, within so many cycles.
-_SIMPLEST, _IN_STEP = 4, 0.7
-# Spots go round within this share of the orbit's period, and may make dips at it, its half or its double.
-_SYNCHRONOUS = 0.01
+# Dips that keep to a ratio of whole numbers up to this with the first binary's period are its own.
+_SIMPLEST = 4
+# Its spots and its apse make dips near that period, its half or its double: within this share of it, or
+# within so many cycles over the whole lightcurve.
+_SYNCHRONOUS, _IN_STEP = 0.01, 0.7
 
 
 def leftover_range(points: Points) -> Range:
@@ -57,15 +58,30 @@ def leftover_periods(left: Points, fit: CandidateFit, checkpoint: Callable[[], N
     ranked = replace(flat, value=1 - 1e-3 * scores, weight=np.full(len(scores), 1e3))
     found = candidates(ranked, leftover_range(left), checkpoint)
     best, score = found[0]
-    if score < _STANDS_OUT or _keep_step(best, fit.period, left.span) or not _are_eclipses(flat, best):
+    if score < _STANDS_OUT or _keeps_step(flat, best, fit.period):
+        return []
+    # Unequal eclipses recur at one depth only at their whole period.
+    if not (_are_eclipses(flat, best) or _are_eclipses(flat, 2 * best)):
         return []
     return [period for period, other in found[:3] if other > 0.8 * score]
 
 
+def _deepest_dip(flat: Points, period: float) -> Dip:
+    return Dip(*find_dips(flat.time, *flat.dimming, np.array([period]), 1)[0, 0])
+
+
+def _keeps_step(flat: Points, period: float, first_period: float) -> bool:
+    """Whether the dips at this period may belong to the first binary."""
+    counts = np.arange(1, _SIMPLEST + 1)
+    slip = np.abs(period / first_period * counts / counts[:, None] - 1)  # of each ratio, in days a day
+    stay_in_place = slip.min() * flat.span < _deepest_dip(flat, period).width * period
+    allowed = max(_SYNCHRONOUS, _IN_STEP * min(period, first_period) / flat.span)
+    return bool(stay_in_place or slip[:2, :2].min() < allowed)
+
+
 def _are_eclipses(flat: Points, period: float) -> bool:
     """Whether the folded curve is mostly bright, and its dip recurs and stands out of correlated noise."""
-    (dimming, weight), orbit = flat.dimming, Orbit(0.0, period)
-    dip = Dip(*find_dips(flat.time, dimming, weight, np.array([period]), 1)[0, 0])
+    (dimming, weight), orbit, dip = flat.dimming, Orbit(0.0, period), _deepest_dip(flat, period)
     cycles = orbit.cycles(flat.time) - dip.phase
     inside = np.abs(cycles - np.rint(cycles)) < dip.width / 2
     cycle = np.unique(np.rint(cycles[inside]), return_inverse=True)[1]
@@ -88,11 +104,3 @@ def _capped(values: Floats) -> Floats:
 def _skewness(values: Floats) -> float:
     centred = values - values.mean()
     return float(np.mean(centred**3) / max(float(np.mean(centred**2)), 1e-300) ** 1.5)
-
-
-def _keep_step(one: float, other: float, span: float) -> bool:
-    counts = np.arange(1, _SIMPLEST + 1)
-    drifts = np.abs(counts / one - counts[:, None] / other) * span / np.minimum(counts, counts[:, None])
-    return bool(
-        drifts.min() < _IN_STEP or np.abs(one / other * np.array([0.5, 1, 2]) - 1).min() < _SYNCHRONOUS
-    )
